@@ -1,0 +1,138 @@
+// LCP and BWT with neither the text nor the suffix array in memory, after Kärkkäinen and Kempa's LCPscan (2016).
+// In text order, most LCP values are the previous one less 1. The others, which sum to O(n log n), are found by
+// comparison: with one window of the text in memory, while the rest streams past.
+#include "cpu/out_of_core/external_sorter.hpp"
+#include "cpu/text/common_prefix.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+class Comparer {
+ public:
+  Comparer(const ExternalJob& job, u64 window_bytes)
+      : size_(job.text.size()), collection_(job.context.is_collection()), window_bytes_(window_bytes), window_(job, window_bytes),
+        stream_(job, job.stream_bytes), beyond_window_(job, overrun_bytes(job)), beyond_stream_(job, overrun_bytes(job)) {}
+
+  // Calls come by the window of `other`, and within it by p.
+  u64 common(u64 p, u64 other) {
+    window_.from(other - other % window_bytes_);
+    std::span<const u8> a = stream_.from(p);
+    std::span<const u8> b = window_.from(other);
+    for (u64 length = 0;;) {
+      const u64 limit = std::min(a.size(), b.size());
+      const u64 more = common_prefix(a.data(), b.data(), limit, collection_);
+      length += more;
+      if (more < limit || std::max(p, other) + length == size_) return length;
+      a = a.size() > limit ? a.subspan(limit) : beyond_stream_.from(p + length);
+      b = b.size() > limit ? b.subspan(limit) : beyond_window_.from(other + length);
+    }
+  }
+
+ private:
+  static u64 overrun_bytes(const ExternalJob& job) { return std::min(job.stream_bytes, 16 * kib); }
+
+  u64 size_;
+  bool collection_;
+  u64 window_bytes_;
+  TextCursor window_;
+  TextCursor stream_;
+  TextCursor beyond_window_;
+  TextCursor beyond_stream_;
+};
+
+template <class Index>
+class ExternalLcp {
+ public:
+  ExternalLcp(const ExternalJob& job, const Output& output)
+      : job_(job), output_(output), size_(job.text.size()), bits_(bits_for(size_)), window_bytes_(std::max<u64>(job.sorter_bytes, 1)),
+        slots_(job.context), pairs_(job, size_, {bits_for(size_ / window_bytes_), bits_}), lengths_(job, size_, {bits_}) {}
+
+  void run(FunctionRef<void(SuffixConsumer)> sort) {
+    ExternalSorter<Index, 3, 1> by_position(job_, size_, {bits_});  // position, the suffix before it, slot
+    Index slot = 0;
+    Index previous = 0;
+    sort([&](u64 p) { by_position.push({static_cast<Index>(p), std::exchange(previous, static_cast<Index>(p)), slot++}); });
+    job_.context.begin_phase(output_.extras.lcp ? "lcp" : "bwt", 4);
+    by_position.sort();
+    find_irreducible(by_position);
+    compare_irreducible();
+    write();
+  }
+
+ private:
+  enum Kind : Index { zero, irreducible, one_less };
+
+  void find_irreducible(ExternalSorter<Index, 3, 1>& by_position) {
+    std::array<u64, 256> bucket_begin{};
+    for (unsigned c = 1; c < 256; ++c) bucket_begin[c] = bucket_begin[c - 1] + job_.counts[c - 1];
+    TextCursor text(job_, job_.stream_bytes);
+    RecordWriter<std::array<Index, 2>> slots(job_.context, slots_, job_.stream_bytes);
+    u64 expected = size_;  // the neighbour, if the previous position's match goes on
+    while (!by_position.empty()) {
+      const auto [p, other, slot] = by_position.pop();
+      const u8 c = text.at(p);
+      const bool is_zero = !output_.extras.lcp || slot == bucket_begin[c] || (job_.context.is_collection() && c == 0);
+      const Kind kind = is_zero ? zero : other == expected ? one_less : irreducible;
+      if (kind == irreducible) pairs_.push({static_cast<Index>(other / window_bytes_), p, other});
+      slots.push({slot, kind});
+      expected = is_zero ? size_ : other + u64{1};
+    }
+    slots.flush();
+    pairs_.sort();
+    job_.context.advance(1);
+  }
+
+  void compare_irreducible() {
+    Comparer comparer(job_, window_bytes_);
+    while (!pairs_.empty()) {
+      const auto [window, p, other] = pairs_.pop();
+      lengths_.push({p, static_cast<Index>(comparer.common(p, other))});
+    }
+    lengths_.sort();
+    job_.context.advance(1);
+  }
+
+  void write() {
+    ExternalSorter<Index, 4, 1> by_slot(job_, size_, {bits_});  // slot, position, lcp, symbol before
+    TextCursor text(job_, job_.stream_bytes);
+    RecordReader<std::array<Index, 2>> slots(job_.context, slots_, job_.stream_bytes, size_);
+    Index common = 0;
+    for (u64 p = 0; p < size_; ++p) {
+      const auto [slot, kind] = slots.next();
+      common = kind == zero ? 0 : kind == one_less ? common - 1 : lengths_.pop()[1];
+      by_slot.push({slot, static_cast<Index>(p), common, text.at((p == 0 ? size_ : p) - 1)});
+    }
+    by_slot.sort();
+    job_.context.advance(1);
+    BlockWriter writer(output_, 0);
+    while (!by_slot.empty()) {
+      const auto entry = by_slot.pop();
+      writer.push(entry[1], entry[2], static_cast<u8>(entry[3]));
+    }
+    writer.flush();
+  }
+
+  const ExternalJob& job_;
+  const Output& output_;
+  u64 size_;
+  unsigned bits_;
+  u64 window_bytes_;
+  TempFile slots_;                      // in text order: slot, kind
+  ExternalSorter<Index, 3, 2> pairs_;    // window, position, the suffix before it
+  ExternalSorter<Index, 2, 1> lengths_;  // position, lcp
+};
+
+}  // namespace
+
+template <class Index>
+void output_externally(const ExternalJob& job, FunctionRef<void(SuffixConsumer)> sort, const Output& output) {
+  if (output.extras.lcp || output.extras.bwt) return ExternalLcp<Index>(job, output).run(sort);
+  BlockWriter writer(output, 0);
+  sort([&](u64 p) { writer.push(p, 0, 0); });
+  writer.flush();
+}
+
+template void output_externally<u32>(const ExternalJob&, FunctionRef<void(SuffixConsumer)>, const Output&);
+template void output_externally<u64>(const ExternalJob&, FunctionRef<void(SuffixConsumer)>, const Output&);
+
+}  // namespace gpusa::detail

@@ -1,0 +1,269 @@
+#include "cpu/sort/gsaca/gsaca.hpp"
+
+#include "cpu/sort/tbb_backend.hpp"
+#include "cpu/sort/word_sort.hpp"
+#include "cuda/algorithms/leading_symbols.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+// Groups are taken a window of slots at a time. A group that needs no other of its window, as nearly all do
+// when windows are narrow, is done in parallel; the others wait, and are done in order.
+constexpr u64 windows = 512;
+constexpr u64 narrowest_window = 256;
+constexpr u64 slots_per_task = 4 * kib;
+constexpr u64 task_limit = 64 * kib;  // from here, the members of one group are shared between threads
+
+enum class Phase { lyndon, induce };
+
+template <class Index>
+class Gsaca {
+ public:
+  Gsaca(Context& context, Groups<Index> groups)
+      : context_(context), sa_(groups.sa), heads_(groups.heads), size_(groups.size), cells_(context.allocate<Cell>(size_ + 1)),
+        scratch_(context.allocate<u64>(std::min(size_, WordSorter::useful_scratch) * context.threads())), words_(context, scratch_.span()) {
+    for_each_range(context, size_, [&](u64 begin, u64 end) {
+      u64 head = group_begin(begin);
+      for_each_prefetched(begin, end, [&](u64 i) { return &cells_[sa_[i]]; }, [&](u64 i) {
+        head = test_bit(heads_, i) ? i : head;
+        cells_[sa_[i]] = {static_cast<Index>(head), 1};
+      });
+    });
+  }
+
+  void run() {
+    const u64 width = std::max(narrowest_window, size_ / windows);
+    for (u64 end = size_; end > 0;) {
+      const u64 begin = group_begin(minus_or_zero(end, width));
+      run_window<Phase::lyndon>(begin, end);
+      end = begin;
+    }
+    for (u64 begin = 0; begin < size_;) {
+      const u64 end = next_head(std::min(size_, begin + width));
+      run_window<Phase::induce>(begin, end);
+      begin = end;
+    }
+  }
+
+ private:
+  struct Cell {
+    Index rank;    // the first slot of its group
+    Index prefix;  // the length of the group's Lyndon prefix, once that is known
+  };
+  struct Group {
+    u64 begin;
+    u64 end;
+    u64 prefix;
+  };
+  struct Member {
+    Index suffix;
+    Index key;
+  };
+  struct Worker {
+    std::vector<Group> stack;
+    std::vector<Group> waiting;
+    Buffer<Member> members;
+  };
+
+  u64 word(u64 w) const { return __atomic_load_n(heads_ + w, __ATOMIC_RELAXED); }
+  u64 rank(u64 p) const { return __atomic_load_n(&cells_[p].rank, __ATOMIC_RELAXED); }
+
+  u64 group_begin(u64 slot) const {
+    u64 w = slot / 64;
+    u64 bits = word(w) << (63 - slot % 64) >> (63 - slot % 64);
+    while (bits == 0) bits = word(--w);
+    return w * 64 + 63 - leading_zeros(bits);
+  }
+
+  // The first slot from this one on that starts a group or, inverted, that does not. At most `limit`.
+  u64 next_bit(u64 slot, u64 invert, u64 limit) const {
+    u64 w = slot / 64;
+    u64 bits = (word(w) ^ invert) & ~low_bits(slot % 64);
+    while (bits == 0 && (w + 1) * 64 <= limit) bits = word(++w) ^ invert;
+    return bits == 0 ? limit : std::min(limit, w * 64 + trailing_zeros(bits));
+  }
+  u64 next_head(u64 slot) const { return next_bit(slot, 0, size_); }
+
+  template <Phase phase>
+  void run_window(u64 begin, u64 end) {
+    std::vector<u64> edges{begin};
+    while (edges.back() < end) edges.push_back(next_head(std::min(end, edges.back() + slots_per_task)));
+    std::vector<Worker> workers(edges.size() - 1);
+    for_each_task(context_, workers.size(), [&](u64 task) {
+      Worker& worker = workers[task];
+      std::vector<Group> groups;
+      for (u64 slot = edges[task]; (slot = next_bit(slot, ~u64{0}, edges[task + 1])) < edges[task + 1]; slot = groups.back().end) {
+        groups.push_back({slot - 1, next_head(slot), 1});
+      }
+      for (u64 g = 0; g < groups.size(); ++g) {
+        const Group& later = groups[std::min(g + 8, groups.size() - 1)];
+        for (u64 i = later.begin; i < std::min(later.end, later.begin + prefetch_distance); ++i) prefetch(&cells_[sa_[i]]);
+        finish<phase>(worker, groups[g], begin, end);
+      }
+      worker.members = {};
+    });
+
+    std::vector<Group> waiting;
+    for (const Worker& worker : workers) waiting.insert(waiting.end(), worker.waiting.begin(), worker.waiting.end());
+    std::sort(waiting.begin(), waiting.end(), [](const Group& a, const Group& b) { return phase == Phase::lyndon ? a.begin > b.begin : a.begin < b.begin; });
+    Worker worker;
+    for (const Group& group : waiting) finish<phase>(worker, group, 0, 0);
+    context_.advance(end - begin);
+  }
+
+  // Leaves waiting whatever needs a suffix of another group in slots [unsure_begin, unsure_end).
+  template <Phase phase>
+  void finish(Worker& worker, Group first, u64 unsure_begin, u64 unsure_end) {
+    if (phase == Phase::induce) first.prefix = cells_[sa_[first.begin]].prefix;
+    worker.stack.push_back(first);
+    while (!worker.stack.empty()) {
+      const Group group = worker.stack.back();
+      worker.stack.pop_back();
+      const u64 count = group.end - group.begin;
+      if (worker.members.size() < count) {
+        worker.members = {};
+        worker.members = context_.allocate<Member>(std::max(count, slots_per_task));
+      }
+      const std::span<Member> members = worker.members.span().first(count);
+      const Keys keys = gather(group, members, unsure_begin, unsure_end);
+      if (keys.any_unsure) {
+        worker.waiting.push_back(group);
+      } else if (phase == Phase::lyndon && keys.largest < group.begin) {
+        for_members(count, [&](u64 i) { cells_[members[i].suffix].prefix = static_cast<Index>(group.prefix); });
+      } else {
+        if (phase == Phase::lyndon) key_by_lyndon_prefix(group, members, keys.any_own);
+        split<phase>(worker, group, members);
+      }
+    }
+  }
+
+  template <class F>
+  void for_members(u64 count, const F& body) {
+    if (count >= task_limit) return for_each_index(context_, count, body);
+    for (u64 i = 0; i < count; ++i) body(i);
+  }
+
+  struct Keys {
+    u64 largest = 0;
+    bool any_own = false;
+    bool any_unsure = false;
+  };
+
+  // A member's key is the rank of the suffix after its prefix. Tied suffixes go on beyond their prefix.
+  Keys gather(const Group& group, std::span<Member> members, u64 unsure_begin, u64 unsure_end) {
+    const auto gather_range = [&](u64 begin, u64 end) {
+      Keys keys;
+      const Index* const suffixes = sa_ + group.begin;
+      for_each_prefetched(begin, end, [&](u64 i) { return &cells_[suffixes[i] + group.prefix]; }, [&](u64 i) {
+        const u64 key = rank(suffixes[i] + group.prefix);
+        members[i] = {suffixes[i], static_cast<Index>(key)};
+        keys.largest = std::max(keys.largest, key);
+        keys.any_own |= key == group.begin;
+        keys.any_unsure |= (key != group.begin) & (key - unsure_begin < unsure_end - unsure_begin);
+      });
+      return keys;
+    };
+    if (members.size() < task_limit) return gather_range(0, members.size());
+    Keys all;
+    std::mutex mutex;
+    for_each_range(context_, members.size(), [&](u64 begin, u64 end) {
+      const Keys keys = gather_range(begin, end);
+      const std::lock_guard lock(mutex);
+      all = {std::max(all.largest, keys.largest), all.any_own || keys.any_own, all.any_unsure || keys.any_unsure};
+    });
+    return all;
+  }
+
+  // Members followed by a lesser suffix have their Lyndon prefix, and stay together. Where the prefix repeats,
+  // as in a run, the number of repeats decides: fewer first before a lesser suffix, more first before a greater.
+  void key_by_lyndon_prefix(const Group& group, std::span<Member> members, bool any_repeats) {
+    if (any_repeats) {
+      const auto last = std::remove_if(members.begin(), members.end(), [&](const Member& m) { return m.key == group.begin; });
+      auto next = last;
+      for (auto member = members.begin(); member != last; ++member) {
+        u64 repeats = 0;
+        for (u64 p = member->suffix; p >= group.prefix && rank(p -= group.prefix) == group.begin;) {
+          ++repeats;
+          *next++ = {static_cast<Index>(p), static_cast<Index>(member->key < group.begin ? group.begin + repeats : group.end - repeats)};
+        }
+      }
+    }
+    for_members(members.size(), [&](u64 i) { members[i].key = std::max(members[i].key, static_cast<Index>(group.begin)); });
+  }
+
+  void sort_by_key(std::span<Member> members) {
+    if (members.size() == 2) {
+      if (members[1].key < members[0].key) std::swap(members[0], members[1]);
+    } else if constexpr (sizeof(Member) == sizeof(u64)) {
+      words_.sort(reinterpret_cast<u64*>(members.data()), members.size(), 32);
+    } else {
+      parallel_sort(context_, members, [](const Member& a, const Member& b) { return a.key < b.key; });
+    }
+  }
+
+  template <Phase phase>
+  void split(Worker& worker, const Group& group, std::span<Member> members) {
+    sort_by_key(members);
+    const auto move = [&](u64 i, u64 new_rank) {
+      if (i + prefetch_distance < members.size()) prefetch_to_write(&cells_[members[i + prefetch_distance].suffix]);
+      sa_[group.begin + i] = members[i].suffix;
+      __atomic_store_n(&cells_[members[i].suffix].rank, static_cast<Index>(new_rank), __ATOMIC_RELAXED);
+    };
+    if (phase == Phase::induce) return for_members(members.size(), [&](u64 i) { move(i, group.begin + i); });
+
+    u64 new_heads = 0;
+    u64 head_word = group.begin / 64;
+    const auto flush = [&] {
+      if (new_heads != 0) __atomic_fetch_or(heads_ + head_word, std::exchange(new_heads, 0), __ATOMIC_RELAXED);
+    };
+    for (u64 begin = 0, end = 0; begin < members.size(); begin = end) {
+      const u64 key = members[begin].key;
+      for (++end; end < members.size() && members[end].key == key;) ++end;
+      const u64 slot = group.begin + begin;
+      if (slot / 64 != head_word) flush();
+      head_word = slot / 64;
+      new_heads |= u64{begin > 0} << (slot % 64);
+      for_members(end - begin, [&](u64 i) {
+        move(begin + i, slot);
+        cells_[members[begin + i].suffix].prefix = static_cast<Index>(group.prefix);
+      });
+      if (end - begin == 1 || key == group.begin) continue;
+      const u64 longer = key < group.end ? 0 : cells_[members[begin].suffix + group.prefix].prefix;
+      worker.stack.push_back({slot, group.begin + end, group.prefix + longer});
+    }
+    flush();
+  }
+
+  Context& context_;
+  Index* sa_;
+  u64* heads_;
+  u64 size_;
+  Buffer<Cell> cells_;  // by position
+  Buffer<u64> scratch_;
+  WordSorter words_;
+};
+
+}  // namespace
+
+template <class Symbol, class Index>
+void sort_by_gsaca(Context& context, std::span<const Symbol> symbols, bool collection, Index* sa) {
+  const u64 size = symbols.size();
+  if (size == 0) return;
+  context.begin_phase("group");
+  const Buffer<u64> heads = context.allocate<u64>(Groups<Index>::head_words(size));
+  const Groups<Index> groups{sa, heads.data(), size};
+  {
+    TbbBackend backend(context, 3 * size * sizeof(Index) + Arena::fixed_overhead);
+    const auto text = read_as_digits(backend, symbols.data(), size, collection);
+    sort_by_leading_symbols(backend, text, choose_depth<Index>(backend, text, 1), [](u64 i) { return i; }, groups);
+  }
+  context.begin_phase("sort", 2 * size);
+  Gsaca<Index>(context, groups).run();
+}
+
+template void sort_by_gsaca(Context&, std::span<const u8>, bool, u32*);
+template void sort_by_gsaca(Context&, std::span<const u8>, bool, u64*);
+template void sort_by_gsaca(Context&, std::span<const u32>, bool, u32*);
+template void sort_by_gsaca(Context&, std::span<const u64>, bool, u64*);
+
+}  // namespace gpusa::detail

@@ -1,0 +1,251 @@
+#include "cpu/sort/partition/bin_sorter.hpp"
+
+#include "cuda/algorithms/primitives.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+constexpr u64 few = 4;                  // up to here, comparing suffixes beats another round of keys
+constexpr u64 many = 512;               // from here, ties are first listed, so that they can be prefetched
+constexpr u64 task_limit = 128 * kib;   // from here, a range is shared between threads
+constexpr unsigned most_steps = 96;     // then comparison finishes the group, in O(g log g)
+
+}  // namespace
+
+BinSorter::BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, const WordSorter& words, bool with_lcp)
+    : context_(context),
+      order_(order),
+      text_(order.text),
+      layout_(layout),
+      words_(words),
+      with_lcp_(with_lcp),
+      key_symbols_(std::min(layout.most_key_bits(), PackedView::window_bits) >> text_.log_bits) {}
+
+void BinSorter::sort(std::span<u64> items, u64 depth) const {
+  words_.sort(items.data(), items.size(), layout_.position_bits);
+  sort_ties(items, depth);
+}
+
+void BinSorter::sort_ties(std::span<u64> items_by_key, u64 depth) const {
+  if (items_by_key.empty()) return;
+  split_by_keys({items_by_key.data(), items_by_key.size(), 0, 0}, depth);
+  items_by_key[0] = layout_.with_lcp(items_by_key[0], layout_.unknown_lcp());
+}
+
+u64 BinSorter::lcp_of_keys(u64 previous, u64 key, u64 key_end) const {
+  const bool exact = (previous & key & exact_key) != 0;
+  const u64 common = key_end - 1 - ((bits_for((previous ^ key) >> ItemLayout::tag_bits) - 1) >> text_.log_bits);
+  return exact ? common : layout_.unknown_lcp();
+}
+
+// For each range of equal keys, sort_and_give_lcp(items, count, previous key, key) returns its first lcp.
+template <class F>
+void BinSorter::for_each_tie(Group group, const F& sort_and_give_lcp) const {
+  u64 previous = 0;
+  for (u64 begin = 0, end = 0; begin < group.count; begin = end) {
+    const u64 key = layout_.tagged_key(group.items[begin]);
+    for (++end; end < group.count && layout_.tagged_key(group.items[end]) == key;) ++end;
+    const u64 common = sort_and_give_lcp(group.items + begin, end - begin, previous, key);
+    if (with_lcp_) group.items[begin] = layout_.with_lcp(group.items[begin], common);
+    previous = key;
+  }
+}
+
+// The group is in order of keys that end after `key_end` symbols.
+void BinSorter::split_by_keys(Group group, u64 key_end) const {
+  if (group.count >= many) return split_many_by_keys(group, key_end);
+  for_each_tie(group, [&](u64* items, u64 count, u64 previous, u64 key) {
+    if (count > 1) sort_tie(group, items, count, layout_.tag(*items), key_end);
+    return lcp_of_keys(previous, key, key_end);
+  });
+}
+
+void BinSorter::split_many_by_keys(Group group, u64 key_end) const {
+  u64* const items = group.items;
+  const ItemLayout layout = layout_;
+  const auto end_of_tie = [&](u64 i) {
+    const u64 key = layout.tagged_key(items[i]);
+    if (i + 1 == group.count || layout.tagged_key(items[i + 1]) != key) return i + 1;
+    return first_not(i + 1, group.count, [&](u64 j) { return layout.tagged_key(items[j]) == key; });
+  };
+  if (const u64 half = group.count >= task_limit ? end_of_tie(group.count / 2) : group.count; half < group.count) {
+    for_each_task(context_, 2, [&](u64 side) {
+      split_by_keys({items + side * half, side == 0 ? half : group.count - half, group.depth, group.steps}, key_end);
+    });
+    items[half] = layout.with_lcp(items[half], layout.unknown_lcp());
+    return;
+  }
+
+  constexpr u64 window = 512;  // items whose ties are prefetched together
+  std::array<u16, window + 2> edges;  // where each tie starts, and its last item
+  std::array<Tag, window / 2 + 1> tags;
+  u64 previous = 0;
+  for (u64 begin = 0, end = 0; begin < group.count; begin = end) {
+    u64* const first = items + begin;
+    const u64 scanned = std::min(window, group.count - begin);
+    end = end_of_tie(begin + scanned - 1);
+    u64 edge_count = 0;
+    vectorised([&] {
+      u64 found = 0;
+      bool in_tie = false;
+      for (u64 i = 0; i + 1 < scanned; ++i) {
+        const bool tied = layout.tagged_key(first[i] ^ first[i + 1]) == 0;
+        edges[found] = static_cast<u16>(i);
+        found += tied != in_tie;
+        in_tie = tied;
+      }
+      if (!in_tie && end > begin + scanned) edges[found++] = static_cast<u16>(scanned - 1);
+      for (u64 e = 0; e < found; e += 2) {
+        const u64 last = e + 1 < found ? edges[e + 1] : edges[e] + 1;
+        tags[e / 2] = layout.tag(first[last]);
+        prefetch(text_.address(layout.position(first[edges[e]]) + key_end));
+        prefetch(text_.address(layout.position(first[edges[e] + 1]) + key_end));
+        prefetch(text_.address(layout.position(first[last - (last > edges[e] + 2U)]) + key_end));
+        prefetch(text_.address(layout.position(first[last]) + key_end));
+      }
+      edge_count = found;
+      if (!with_lcp_) return;
+      u64 before = previous;
+      for (u64 i = 0; i < scanned; ++i) {
+        const u64 key = layout.tagged_key(first[i]);
+        first[i] = layout.with_lcp(first[i], lcp_of_keys(std::exchange(before, key), key, key_end));
+      }
+      previous = before;
+    });
+    for (u64 e = 0; e < edge_count; e += 2) {
+      u64* const tie = first + edges[e];
+      const u64 common = layout.lcp(*tie);
+      sort_tie(group, tie, (e + 1 < edge_count ? edges[e + 1] + u64{1} : end - begin) - edges[e], tags[e / 2], key_end);
+      *tie = layout.with_lcp(*tie, common);
+    }
+  }
+}
+
+// Items of `parent` whose keys are equal.
+void BinSorter::sort_tie(Group parent, u64* items, u64 count, Tag tag, u64 key_end) const {
+  const u64 depth = tag == exact_key ? key_end : parent.depth;
+  if (count == 2) return sort_pair(items, depth);
+  const Group group{items, count, depth, parent.steps + 1};
+  if (tag != exact_key && count > few) return sort_by_rare_symbol(group);
+  sort_group(group, parent.steps > 0 && count > parent.count - parent.count / 8 - 1);
+}
+
+// `stalled`: the last step split off hardly any, so these may well be long repeats.
+void BinSorter::sort_group(Group group, bool stalled) const {
+  if (group.count < 2) return;
+  if (group.count <= few) return sort_few(group);
+  if (group.depth >= order_.cover.period() || group.steps >= most_steps) return sort_by_comparison(group);
+  return stalled ? sort_by_pivot(group) : sort_by_next_key(group);
+}
+
+void BinSorter::sort_pair(u64* items, u64 depth) const {
+  vectorised([=, this] {
+    const u64 a = layout_.position(items[0]);
+    const u64 b = layout_.position(items[1]);
+    const Mismatch found = order_.compare(a, b, depth);
+    const u64 swap = (a ^ b) & (u64{found.less} - 1);
+    items[0] = a ^ swap;
+    items[1] = layout_.with_lcp(b ^ swap, found.lcp);
+  });
+}
+
+// Insertion from the front, keeping the lcp of neighbours: one comparison often settles several.
+void BinSorter::sort_few(Group group) const {
+  vectorised([=, this] {
+    std::array<u64, few> positions;
+    std::array<u64, few + 1> common{};
+    for (u64 count = 0; count < group.count; ++count) {
+      const u64 p = layout_.position(group.items[count]);
+      u64 at = 0;
+      u64 with_previous = group.depth;
+      u64 with_next = 0;
+      for (; at < count; ++at) {
+        const Mismatch found = order_.compare(p, positions[at], at == 0 ? group.depth : greater(group.depth, lesser(with_previous, common[at])));
+        if (found.less) {
+          with_next = found.lcp;
+          break;
+        }
+        with_previous = found.lcp;
+      }
+      for (u64 i = count; i > at; --i) {
+        positions[i] = positions[i - 1];
+        common[i + 1] = common[i];
+        common[i] = common[i - 1];
+      }
+      positions[at] = p;
+      common[at] = with_previous;
+      common[at + 1] = with_next;
+    }
+    for (u64 i = 0; i < group.count; ++i) group.items[i] = layout_.with_lcp(positions[i], common[i]);
+  });
+}
+
+void BinSorter::sort_by_comparison(Group group) const {
+  const auto position = [&](u64 i) { return layout_.position(group.items[i]); };
+  if (order_.has_ranks() || group.depth < order_.cover.period()) {
+    parallel_sort(context_, std::span(group.items, group.count),
+                  [&](u64 a, u64 b) { return order_.less(layout_.position(a), layout_.position(b), group.depth); });
+  }
+  if (!with_lcp_) return;
+  for (u64 i = 1; i < group.count; ++i) group.items[i] = layout_.with_lcp(position(i), order_.compare(position(i - 1), position(i), group.depth).lcp);
+}
+
+template <class KeyOf>
+void BinSorter::sort_by(Group group, const KeyOf& tagged_key_of) const {
+  const auto rekey = [&, layout = layout_, items = group.items](u64 begin, u64 end) {
+    for_each_prefetched(
+        begin, end, [&](u64 i) { return text_.address(layout.position(items[i]) + group.depth); },
+        [&](u64 i) { items[i] = tagged_key_of(layout.position(items[i])) << layout.position_bits | layout.position(items[i]); });
+  };
+  if (group.count >= task_limit) {
+    for_each_range(context_, group.count, rekey);
+  } else {
+    vectorised([&] { rekey(0, group.count); });
+  }
+  words_.sort(group.items, group.count, layout_.position_bits);
+}
+
+void BinSorter::sort_by_next_key(Group group) const {
+  sort_by(group, [text = text_, depth = group.depth, length = key_symbols_](u64 p) {
+    const Window window = window_at(text, p + depth, length);
+    return window.bits >> (64 - (length << text.log_bits)) << ItemLayout::tag_bits | window.tag;
+  });
+  split_by_keys(group, group.depth + key_symbols_);
+}
+
+// Sorts by where, and to which side, each suffix leaves one of them: a long common stretch costs one pass.
+void BinSorter::sort_by_pivot(Group group) const {
+  const u64 period = order_.cover.period();
+  const u64 pivot = layout_.position(group.items[group.count / 2]);
+  sort_by(group, [&](u64 p) {
+    const Mismatch found = p == pivot ? Mismatch{period, false} : text_.compare(p, pivot, group.depth, period);
+    return found.lcp >= period ? period : found.less ? found.lcp : 2 * period - found.lcp;
+  });
+  const auto depth_of = [=](u64 key) { return std::min(key, 2 * period - key); };
+  for_each_tie(group, [&](u64* items, u64 count, u64 previous, u64 key) {
+    sort_group({items, count, depth_of(key), group.steps + 1}, false);
+    return std::min(depth_of(previous), depth_of(key));
+  });
+}
+
+// The keys were equal, but each stood in for a rare symbol. Sorts by how far off that is, and which it is.
+void BinSorter::sort_by_rare_symbol(Group group) const {
+  constexpr u64 farthest = 63;  // beyond any key
+  sort_by(group, [&](u64 p) {
+    const RareRun& run = *text_.run_from(p + group.depth);
+    const u64 distance = minus_or_zero(run.begin, p + group.depth);
+    return (text_.is_above_all(run) ? 2 * farthest - distance : distance) << 9 | (run.begin == text_.size ? 0 : run.symbol + 1);
+  });
+  const auto depth_of = [&](u64 key) { return group.depth + std::min(key >> 9, 2 * farthest - (key >> 9)); };
+  for_each_tie(group, [&](u64* items, u64 count, u64 previous, u64 key) {
+    if (text_.collection && (key & low_bits(9)) == 1) {  // separators sort by position
+      words_.sort(items, count, 0);
+      for (u64 i = 0; i < count; ++i) items[i] = layout_.with_lcp(items[i], depth_of(key));
+    } else {
+      sort_group({items, count, depth_of(key) + 1, group.steps + 1}, true);
+    }
+    return std::min(depth_of(previous), depth_of(key));
+  });
+}
+
+}  // namespace gpusa::detail

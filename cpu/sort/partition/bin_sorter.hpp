@@ -1,0 +1,53 @@
+// Sorts the items of one bin: by their keys, then ties by further keys, and last by the sample's ranks.
+#pragma once
+
+#include "cpu/sort/partition/item.hpp"
+#include "cpu/sort/partition/suffix_order.hpp"
+#include "cpu/sort/word_sort.hpp"
+
+namespace gpusa::detail {
+
+class BinSorter {
+ public:
+  BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, const WordSorter& words, bool with_lcp);
+
+  // Both take items whose keys end after `depth` symbols. With LCP, they leave each item's lcp in it, or
+  // unknown_lcp(), as for the first.
+  void sort(std::span<u64> items, u64 depth) const;
+  void sort_ties(std::span<u64> items_by_key, u64 depth) const;
+
+ private:
+  // Items that are to be sorted, all of which share `depth` symbols.
+  struct Group {
+    u64* items;
+    u64 count;
+    u64 depth;
+    unsigned steps;  // taken so far, which bounds the recursion
+  };
+
+  void split_by_keys(Group group, u64 key_end) const;
+  void split_many_by_keys(Group group, u64 key_end) const;
+  void sort_tie(Group parent, u64* items, u64 count, Tag tag, u64 key_end) const;
+  void sort_group(Group group, bool stalled) const;
+  void sort_pair(u64* items, u64 depth) const;
+  void sort_few(Group group) const;
+  void sort_by_comparison(Group group) const;
+  void sort_by_next_key(Group group) const;
+  void sort_by_pivot(Group group) const;
+  void sort_by_rare_symbol(Group group) const;
+  template <class KeyOf>
+  void sort_by(Group group, const KeyOf& tagged_key_of) const;
+  template <class F>
+  void for_each_tie(Group group, const F& sort_and_give_lcp) const;
+  u64 lcp_of_keys(u64 previous, u64 key, u64 key_end) const;
+
+  Context& context_;
+  const SuffixOrder& order_;
+  const PackedView& text_;
+  ItemLayout layout_;
+  const WordSorter& words_;
+  bool with_lcp_;
+  u64 key_symbols_;  // in each further key
+};
+
+}  // namespace gpusa::detail

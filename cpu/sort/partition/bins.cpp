@@ -1,0 +1,187 @@
+#include "cpu/sort/partition/bins.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+constexpr unsigned most_bin_bits = 16;    // the width of the scan's vector lanes
+constexpr u64 typical_bin = 8 * kib;      // items; skewed texts have bins ten times that
+constexpr unsigned first_key_bits = 33;   // three radix passes
+constexpr u64 scan_block = 2048;          // positions
+constexpr u64 longest_stripe = u64{1} << 31;  // counters have 32 bits
+
+using Mask = std::array<u64, scan_block / 64>;
+
+// Marks the positions whose next 16 bits, less `low`, are at most `span`. The compiler turns this into
+// vector code that tests 16 positions an instruction.
+template <unsigned bits>
+void mark_in_range(const u8* __restrict codes, u64 count, u16 low, u16 span, Mask& mask) {
+  auto* __restrict bytes = reinterpret_cast<u8*>(mask.data());
+  constexpr unsigned per_lane = 16 / bits;
+  for (u64 i = 0; i < count / 8; ++i) {
+    u16 found = 0;
+#pragma GCC unroll 8
+    for (unsigned k = 0; k < 8; ++k) {
+      const u8* lane = codes + i * bits + k / per_lane * 2;
+      const u16 here = __builtin_bswap16(load_unaligned<u16>(lane));
+      const u16 next = __builtin_bswap16(load_unaligned<u16>(lane + 2));
+      const unsigned shift = k % per_lane * bits;
+      const auto window = static_cast<u16>(shift == 0 ? here : static_cast<u16>(here << shift) | static_cast<u16>(next >> (16 - shift)));
+      found |= static_cast<u16>(window - low) <= span ? static_cast<u16>(1U << k) : u16{0};
+    }
+    bytes[i] = static_cast<u8>(found);
+  }
+}
+
+void clear_range(Mask& mask, u64 begin, u64 end) {
+  for (u64 w = begin / 64; w * 64 < end; ++w) {
+    const u64 from = w == begin / 64 ? ~low_bits(begin % 64) : ~u64{0};
+    mask[w] &= ~(w == end / 64 ? from & low_bits(end % 64) : from);
+  }
+}
+
+// Lists the set bits. It writes twelve at a time, spare or not, which is cheaper than a branch for each.
+u64 list_marked(const Mask& mask, u64 words, u16* list) {
+  u64 count = 0;
+  for (u64 w = 0; w < words; ++w) {
+    u64 word = mask[w];
+    u16* next = list + count;
+    count += count_ones(word);
+    do {
+#pragma GCC unroll 12
+      for (unsigned i = 0; i < 12; ++i) {
+        *next++ = static_cast<u16>(w * 64 + static_cast<u64>(std::countr_zero(word)));
+        word &= word - 1;
+      }
+    } while (word != 0);
+  }
+  return count;
+}
+
+}  // namespace
+
+Prefix Prefix::choose(const PackedView& text, ItemLayout layout, u64 count, u64 capacity) {
+  const unsigned symbol_bits = text.alphabet->bits;
+  // Wider codes carry less than their width.
+  const unsigned for_cache = bits_for(count / typical_bin) + (symbol_bits - 2);
+  const unsigned for_budget = bits_for(count / capacity) + 5;
+  const unsigned bin_bits = std::clamp(std::max(for_cache, for_budget), symbol_bits, most_bin_bits);
+  const unsigned most = bin_bits + std::min(symbol_bits == 2 ? first_key_bits : 40, layout.most_key_bits());
+  const unsigned symbols = std::min(most, PackedView::window_bits) / symbol_bits;
+  return {bin_bits, symbols * symbol_bits - bin_bits, symbols};
+}
+
+// Calls found(p, window) for the suffixes in [begin, end) that belong to bins [first, last).
+template <class F>
+void Bins::for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& found) const {
+  if (sample_ != nullptr) return for_each_sampled(begin, end, first, last, found);
+  const PackedView text = text_;
+  const u64 reach = prefix_.symbols - 1;
+  const auto low = static_cast<u16>(first << (16 - prefix_.bin_bits));
+  const auto span = static_cast<u16>(((last - first) << (16 - prefix_.bin_bits)) - 1);
+  Mask mask;
+  std::array<u16, scan_block + 16> list;
+  const RareRun* next_run = text.run_from(begin);
+  for (u64 from = begin; from < end; from += scan_block) {
+    const u64 to = std::min(end, from + scan_block);
+    const u64 count = round_up(to - from, 64);
+    if (text.log_bits == 1) mark_in_range<2>(text.address(from), count, low, span, mask);
+    if (text.log_bits == 2) mark_in_range<4>(text.address(from), count, low, span, mask);
+    if (text.log_bits == 3) mark_in_range<8>(text.address(from), count, low, span, mask);
+    clear_range(mask, to - from, count);
+
+    // Suffixes in a rare run are dropped, and those that reach one are looked at singly.
+    while (next_run->end <= from) ++next_run;
+    u64 done = from;
+    for (const RareRun* run = next_run; done < to && run->begin < to + reach; ++run) {
+      const u64 near = std::max(done, minus_or_zero(run->begin, reach));
+      for (u64 p = near; p < std::min(to, run->begin); ++p) {
+        const u64 window = text.window_before(p, *run);
+        if (prefix_.bin(window) - first < last - first) found(p, Window{window, text.is_above_all(*run) ? above_key : below_key});
+      }
+      done = std::min<u64>(to, run->end);
+      clear_range(mask, near - from, done - from);
+    }
+
+    const u64 marked = list_marked(mask, count / 64, list.data());
+    for (u64 i = 0; i < marked; ++i) found(from + list[i], Window{text.window(from + list[i]), exact_key});
+  }
+}
+
+template <class F>
+void Bins::for_each_sampled(u64 begin, u64 end, u64 first, u64 last, const F& found) const {
+  for (u64 base = begin - begin % sample_->period(); base < end; base += sample_->period()) {
+    for (const u32 residue : sample_->residues()) {
+      const u64 p = base + residue;
+      if (p < begin || p >= end) continue;
+      const Window window = window_at(text_, p, prefix_.symbols);
+      if (window.tag != exact_key && text_.common_length(p) == 0) continue;
+      if (prefix_.bin(window.bits) - first < last - first) found(p, window);
+    }
+  }
+}
+
+void Bins::count_stripe(u64 begin, u64 end, u32* counts) const {
+  const PackedView text = text_;
+  const Prefix prefix = prefix_;
+  std::fill_n(counts, count(), 0);
+  if (sample_ != nullptr) return for_each_sampled(begin, end, 0, count(), [&](u64, Window window) { ++counts[prefix.bin(window.bits)]; });
+  constexpr u64 per_window = 4;  // bins that one load holds, whatever the alphabet
+  const unsigned bits = text.alphabet->bits;
+  u64 p = begin;
+  for (const RareRun* run = text.run_from(begin); p < end; p = run++->end) {
+    const u64 exact_end = std::min(end, minus_or_zero(run->begin, prefix.symbols - 1));
+    for (; p + per_window <= exact_end; p += per_window) {
+      u64 window = text.window(p);
+      for (u64 i = 0; i < per_window; ++i, window <<= bits) ++counts[prefix.bin(window)];
+    }
+    for (; p < exact_end; ++p) ++counts[prefix.bin(text.window(p))];
+    for (; p < std::min(end, run->begin); ++p) ++counts[prefix.bin(text.window_before(p, *run))];
+  }
+}
+
+Bins::Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix, const DifferenceCover* sample, u64 memory)
+    : context_(context),
+      text_(text),
+      layout_(layout),
+      prefix_(prefix),
+      sample_(sample),
+      stripes_(text.size, std::max(divide_up(text.size, longest_stripe), std::min(Stripes(context, text.size).count(), memory / (count() * sizeof(u32))))),
+      counts_(context.allocate<u32>(stripes_.count() * count())),
+      offsets_(context.allocate<u64>(count() + 1)) {
+  for_each_stripe(context, stripes_, [&](u64 s, u64 begin, u64 end) { count_stripe(begin, end, &counts_[s * count()]); });
+  for_each_index(context, count(), [&](u64 bin) {
+    offsets_[bin + 1] = 0;
+    for (u64 s = 0; s < stripes_.count(); ++s) offsets_[bin + 1] += counts_[s * count() + bin];
+  });
+  offsets_[0] = 0;
+  for (u64 bin = 0; bin < count(); ++bin) offsets_[bin + 1] += offsets_[bin];
+}
+
+void Bins::scatter(u64 first, u64 last, u64* items) const {
+  for_each_stripe(context_, stripes_, [&](u64 s, u64 begin, u64 end) {
+    const Buffer<u64*> cursors = context_.allocate<u64*>(last - first);
+    for (u64 bin = first; bin < last; ++bin) cursors[bin - first] = items + (offsets_[bin] - offsets_[first]);
+    for (u64 before = 0; before < s; ++before) {
+      for (u64 bin = first; bin < last; ++bin) cursors[bin - first] += counts_[before * count() + bin];
+    }
+    for_each_suffix(begin, end, first, last, [next = cursors.data(), first, prefix = prefix_, layout = layout_](u64 p, Window window) {
+      u64* const item = next[prefix.bin(window.bits) - first]++;
+      *item = layout.keyed(prefix.key(window.bits), window.tag, p);
+      prefetch_to_write(item + 8);
+    });
+  });
+}
+
+void Bins::for_each_batch(u64 bin, FunctionRef<void(std::span<const u64>)> take) const {
+  for_each_range(context_, text_.size, [&](u64 begin, u64 end) {
+    std::array<u64, 1024> batch;
+    u64 size = 0;
+    for_each_suffix(begin, end, bin, bin + 1, [&](u64 p, Window window) {
+      batch[size++] = layout_.keyed(prefix_.key(window.bits), window.tag, p);
+      if (size == batch.size()) take({batch.data(), std::exchange(size, 0)});
+    });
+    take({batch.data(), size});
+  });
+}
+
+}  // namespace gpusa::detail

@@ -1,0 +1,59 @@
+// Dealing suffixes into bins by their first bits. Those that start with a rare symbol are in no bin.
+#pragma once
+
+#include <vector>
+
+#include "cpu/sort/partition/difference_cover.hpp"
+#include "cpu/sort/partition/item.hpp"
+#include "cpu/support/parallel.hpp"
+
+namespace gpusa::detail {
+
+// How a suffix's first bits divide between its bin and its item's key.
+struct Prefix {
+  unsigned bin_bits;
+  unsigned key_bits;
+  u64 symbols;  // that the two cover
+
+  // For `count` suffixes, sorted at most `capacity` at a time.
+  static Prefix choose(const PackedView& text, ItemLayout layout, u64 count, u64 capacity);
+
+  u64 bin(u64 window) const { return window >> (64 - bin_bits); }
+  u64 key(u64 window) const { return window << bin_bits >> (64 - key_bits); }
+};
+
+class Bins {
+ public:
+  // Counts all suffixes, or only those of a sample. The counters take at most `memory` bytes, or one stripe's.
+  Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix, const DifferenceCover* sample, u64 memory);
+
+  const Prefix& prefix() const { return prefix_; }
+  u64 count() const { return u64{1} << prefix_.bin_bits; }
+  // The suffixes in all bins before this one.
+  u64 offset(u64 bin) const { return offsets_[bin]; }
+
+  // Writes the items of bins [first, last), bin after bin. It scans the whole text, at a small fraction of
+  // a cycle for each position that it passes over.
+  void scatter(u64 first, u64 last, u64* items) const;
+
+  // Gives the items of one bin in small batches, from many threads at once.
+  void for_each_batch(u64 bin, FunctionRef<void(std::span<const u64>)> take) const;
+
+ private:
+  template <class F>
+  void for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& found) const;
+  template <class F>
+  void for_each_sampled(u64 begin, u64 end, u64 first, u64 last, const F& found) const;
+  void count_stripe(u64 begin, u64 end, u32* counts) const;
+
+  Context& context_;
+  PackedView text_;
+  ItemLayout layout_;
+  Prefix prefix_;
+  const DifferenceCover* sample_;
+  Stripes stripes_;
+  Buffer<u32> counts_;  // by stripe and bin
+  Buffer<u64> offsets_;
+};
+
+}  // namespace gpusa::detail

@@ -1,0 +1,196 @@
+#include "cpu/sort/sais/induce.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+constexpr u64 longest_share = 32 * kib;  // entries for one thread: its lists stay in the second-level cache
+constexpr u64 shortest_share = 2 * kib;  // fewer are not worth waking a thread
+constexpr u64 serial_share = 4 * kib;
+constexpr u64 shortest_block = 48;  // fewer are not worth a list
+
+template <class Index>
+void place_separators(Context& context, const ByteLevel& level, Index* sa) {
+  if (!level.collection) return;
+  const Stripes stripes(context, level.size);
+  const auto offsets = stripe_offsets(context, stripes, [&](u64 begin, u64 end) { return std::count(level.text + begin, level.text + end, 0); });
+  for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
+    for (u64 slot = offsets[s]; slot < offsets[s + 1]; ++slot) {
+      begin = static_cast<const u8*>(std::memchr(level.text + begin, 0, end - begin)) - level.text;
+      sa[slot] = static_cast<Index>(begin++);
+    }
+  });
+}
+
+// With few buckets, the scans know which slots are filled, and a filled stretch cannot induce into itself.
+// So its parts are independent, once each knows how many it adds to every bucket.
+template <class Index>
+class ByteInducer {
+ public:
+  ByteInducer(Context& context, const ByteLevel& level, Index* sa, const Scratch& scratch)
+      : context_(context), level_(level), sa_(sa), scratch_(scratch), share_(std::min(context.threads() == 1 ? serial_share : longest_share, level.size / context.threads() + 1)) {
+    for (unsigned t = 0; t < context.threads(); ++t) lists_.push_back({scratch_.take<Index>(share_ + 1).data(), scratch_.take<u8>(share_).data(), 0, {}});
+  }
+
+  void run(const std::array<u64, 256>& seeds_begin) {
+    const auto& begin = level_.bucket_begin;
+    const unsigned first_letter = level_.collection ? 1 : 0;
+    std::copy_n(begin.begin(), 256, next_.begin());
+    if (level_.collection) {
+      for (u64 slot = 0; slot < begin[1]; ++slot) sa_[slot] *= sa_[slot] > 0 && level_.text[sa_[slot] - 1] != 0;
+    } else {
+      place<Scan::l_types>(static_cast<Index>(level_.size - 1));
+    }
+    for (unsigned c = 0; c < 256; ++c) {
+      if (begin[c] == begin[c + 1]) continue;
+      for (u64 done = begin[c]; done < next_[c];) done += scan_block<Scan::l_types>(done, next_[c] - done);
+      for (u64 done = seeds_begin[c]; done < begin[c + 1];) done += scan_block<Scan::l_types>(done, begin[c + 1] - done);
+    }
+    const std::array<u64, 256> l_end = next_;
+    std::copy_n(begin.begin() + 1, 256, next_.begin());
+    for (unsigned c = 256; c-- > first_letter;) {
+      for (u64 left = begin[c + 1]; left > next_[c];) left -= scan_block<Scan::s_types>(left, left - next_[c]);
+      for (u64 left = l_end[c]; left > begin[c];) left -= scan_block<Scan::s_types>(left, left - begin[c]);
+    }
+    place_separators(context_, level_, sa_);  // the second scan put them in the order of what follows
+  }
+
+ private:
+  struct alignas(64) List {
+    Index* entries;
+    u8* symbols;
+    u64 count;
+    std::array<u64, 256> next;
+  };
+
+  template <Scan scan>
+  static u64 take_slot(u64& next) { return scan == Scan::l_types ? next++ : --next; }
+
+  // The i-th slot from `from` on, or from before it backwards.
+  template <Scan scan>
+  Index& at(u64 from, u64 i) const { return sa_[scan == Scan::l_types ? from + i : from - 1 - i]; }
+
+  template <Scan scan>
+  void place(Index p) { sa_[take_slot<scan>(next_[level_.text[p]])] = entry_of<scan>(level_.text, p); }
+
+  // Scans some of the `filled` slots from `from` on, and returns how many.
+  template <Scan scan>
+  u64 scan_block(u64 from, u64 filled) {
+    if (filled < shortest_block) return scan_few<scan>(from, filled);
+    const u64 parts = std::min<u64>(context_.threads(), filled / shortest_share);
+    const u64 count = std::min(filled, parts > 1 ? parts * share_ : std::min(share_, serial_share));
+    if (parts <= 1) {
+      vectorised([&, text = level_.text, sa = sa_, entries = lists_[0].entries] {
+        std::array<u64, 256>& next = next_;
+        for_each_prefetched(
+            0, list_positions<scan>(from, 0, count, entries), [=](u64 i) { return text + entries[i] - 1; },
+            [&](u64 i) { sa[take_slot<scan>(next[text[entries[i]]])] = entry_of<scan>(text, entries[i]); });
+      });
+    } else {
+      scan_in_parts<scan>(from, count, parts);
+    }
+    context_.advance(count);
+    return count;
+  }
+
+  template <Scan scan>
+  u64 scan_few(u64 from, u64 filled) {
+    const u8* const text = level_.text;
+    for (u64 i = 0; i < filled; ++i) {
+      Index& entry = at<scan>(from, i);
+      if (!induces<scan>(entry)) continue;
+      Index p = (entry &= ~flag<Index>) - 1;
+      // A lone run induces only itself, slot after slot.
+      u64& next = next_[text[p]];
+      u64 run = 0;
+      if (filled == 1 && next == (scan == Scan::l_types ? from + 1 : from - 1)) {
+        for (const u8 c = text[p]; p > 0 && text[p - 1] == c; --p) at<scan>(from, ++run) = p;
+        next = scan == Scan::l_types ? next + run : next - run;
+      }
+      place<scan>(p);
+      if (run > 0) return run + 1;
+    }
+    return filled;
+  }
+
+  // Lists, without a branch, the suffixes that slots [begin, end) of the block induce.
+  template <Scan scan>
+  u64 list_positions(u64 from, u64 begin, u64 end, Index* __restrict positions) const {
+    u64 count = 0;
+    for (u64 i = begin; i < end; ++i) {
+      const Index entry = at<scan>(from, i);
+      if (scan == Scan::s_types) at<scan>(from, i) = entry & ~flag<Index>;
+      positions[count] = (entry & ~flag<Index>) - 1;
+      count += induces<scan>(entry);
+    }
+    return count;
+  }
+
+  template <Scan scan>
+  void scan_in_parts(u64 from, u64 count, u64 parts) {
+    for_each_task(context_, parts, [&](u64 part) {
+      List& list = lists_[part];
+      vectorised([&, text = level_.text, entries = list.entries, symbols = list.symbols] {
+        std::array<u64, 256> counts{};
+        list.count = list_positions<scan>(from, count * part / parts, count * (part + 1) / parts, entries);
+        for_each_prefetched(
+            0, list.count, [=](u64 i) { return text + entries[i] - 1; },
+            [=, &counts](u64 i) {
+              const u8 c = text[entries[i]];
+              entries[i] = entry_of<scan>(text, entries[i]);
+              symbols[i] = c;
+              ++counts[c];
+            });
+        list.next = counts;
+      });
+    });
+    for (u64 part = 0; part < parts; ++part) {
+      for (unsigned c = 0; c < 256; ++c) {
+        const u64 added = std::exchange(lists_[part].next[c], next_[c]);
+        next_[c] = scan == Scan::l_types ? next_[c] + added : next_[c] - added;
+      }
+    }
+    for_each_task(context_, parts, [&](u64 part) {
+      List list = lists_[part];
+      Index* const sa = sa_;
+      for (u64 i = 0; i < list.count; ++i) sa[take_slot<scan>(list.next[list.symbols[i]])] = list.entries[i];
+    });
+  }
+
+  Context& context_;
+  const ByteLevel& level_;
+  Index* sa_;
+  Scratch scratch_;
+  u64 share_;
+  std::vector<List> lists_;
+  std::array<u64, 256> next_{};
+};
+
+}  // namespace
+
+template <class Index>
+std::array<u64, 256> place_lms_suffixes(Context& context, const ByteLevel& level, Index* sa, u64 lms_count) {
+  std::array<u64, 256> seeds_begin{};
+  std::copy_n(level.bucket_begin.begin() + 1, 256, seeds_begin.begin());
+  for (Index* end = sa + lms_count; end != sa;) {
+    const u8 c = level.text[end[-1]];
+    Index* const begin = std::partition_point(sa, end, [&](Index p) { return level.text[p] < c; });
+    seeds_begin[c] -= end - begin;
+    std::memmove(sa + seeds_begin[c], begin, (end - begin) * sizeof(Index));
+    end = begin;
+  }
+  place_separators(context, level, sa);
+  if (level.collection) seeds_begin[0] = 0;
+  return seeds_begin;
+}
+
+template <class Index>
+void induce(Context& context, const ByteLevel& level, Index* sa, u64 lms_count, const Scratch& scratch) {
+  ByteInducer<Index>(context, level, sa, scratch).run(place_lms_suffixes(context, level, sa, lms_count));
+}
+
+template std::array<u64, 256> place_lms_suffixes(Context&, const ByteLevel&, u32*, u64);
+template std::array<u64, 256> place_lms_suffixes(Context&, const ByteLevel&, u64*, u64);
+template void induce(Context&, const ByteLevel&, u32*, u64, const Scratch&);
+template void induce(Context&, const ByteLevel&, u64*, u64, const Scratch&);
+
+}  // namespace gpusa::detail

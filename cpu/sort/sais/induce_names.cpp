@@ -1,0 +1,151 @@
+#include <queue>
+
+#include "cpu/sort/sais/induce.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+constexpr u64 longest_share = 16 * kib;  // slots for one thread: its list stays in the second-level cache
+
+// With many buckets a block has empty slots, which it may fill itself. That is rare, so the threads list what
+// the block induces as it stands, and the one that moves the buckets' cursors slips the latecomers in.
+template <class Index>
+class NameInducer {
+ public:
+  NameInducer(Context& context, const NameLevel<Index>& level, Index* sa, const Scratch& scratch)
+      : context_(context), level_(level), sa_(sa), scratch_(scratch), next_(scratch_.take<Index>(level.names).data()),
+        parts_(std::clamp<u64>(level.size / longest_share / 8, 1, context.threads())),
+        share_(std::min(longest_share, level.size / 16 + 1)),
+        steps_(scratch_.take<Step>(parts_ * (share_ + 1)).data()), counts_(parts_) {}
+
+  void run(u64 lms_count) {
+    const Index* const text = level_.text;
+    parallel_fill(context_, std::span(sa_ + lms_count, sa_ + level_.size), Index{0});
+    point_to_buckets<Scan::s_types>();
+    for_each_prefetched(
+        0, lms_count, [&](u64 i) { return text + sa_[lms_count - 1 - i]; },
+        [&](u64 i) {
+          const Index p = std::exchange(sa_[lms_count - 1 - i], 0);
+          sa_[--next_[text[p]]] = p;
+        });
+    point_to_buckets<Scan::l_types>();
+    const auto last = static_cast<Index>(level_.size - 1);
+    sa_[next_[text[last]]++] = entry_of<Scan::l_types>(text, last);
+    scan_all<Scan::l_types>();
+    point_to_buckets<Scan::s_types>();
+    scan_all<Scan::s_types>();
+  }
+
+ private:
+  struct Step {
+    Index turn;  // of its source, in the order of the scan
+    Index name;
+    Index entry;
+  };
+
+  // Turns and slots convert into each other.
+  template <Scan scan>
+  u64 mirror(u64 i) const { return scan == Scan::l_types ? i : level_.size - 1 - i; }
+
+  template <Scan scan>
+  void point_to_buckets() {
+    const Stripes stripes(context_, level_.size);
+    const auto offsets = stripe_offsets(context_, stripes, [&](u64 begin, u64 end) {
+      u64 count = 0;
+      for (u64 w = begin / 64; w * 64 < end; ++w) count += count_ones(level_.bucket_heads[w]);
+      return count;
+    });
+    for_each_stripe(context_, stripes, [&](u64 s, u64 begin, u64 end) {
+      u64 name = offsets[s] - (scan == Scan::s_types && s > 0);  // a bucket ends where the next begins
+      for (u64 w = begin / 64; w * 64 < end; ++w) {
+        u64 word = level_.bucket_heads[w] & ~u64{scan == Scan::s_types && w == 0};
+        for (; word != 0; word &= word - 1) next_[name++] = static_cast<Index>(w * 64 + trailing_zeros(word));
+      }
+    });
+    if (scan == Scan::s_types) next_[level_.names - 1] = static_cast<Index>(level_.size);
+  }
+
+  template <Scan scan>
+  u64 list_steps(u64 begin, u64 end, Step* __restrict steps) const {
+    const Index* const text = level_.text;
+    u64 count = 0;
+    for (u64 turn = begin; turn < end; ++turn) {
+      const Index entry = sa_[mirror<scan>(turn)];
+      if (scan == Scan::s_types) sa_[mirror<scan>(turn)] = entry & ~flag<Index>;
+      steps[count].turn = static_cast<Index>(turn);
+      steps[count].entry = (entry & ~flag<Index>) - 1;
+      count += induces<scan>(entry);
+    }
+    for_each_prefetched(
+        0, count, [=](u64 i) { return text + steps[i].entry; },
+        [=](u64 i) {
+          steps[i].name = text[steps[i].entry];
+          steps[i].entry = entry_of<scan>(text, steps[i].entry);
+        });
+    return count;
+  }
+
+  template <Scan scan>
+  void scan_all() {
+    std::priority_queue<u64, std::vector<u64>, std::greater<>> late;
+    Index* const sa = sa_;
+    Index* const next = next_;
+    for (u64 begin = 0; begin < level_.size; begin += parts_ * share_) {
+      const u64 end = std::min(level_.size, begin + parts_ * share_);
+      for_each_task(context_, parts_, [&](u64 part) {
+        const u64 from = std::min(end, begin + part * share_);
+        counts_[part] = vectorised([&] { return list_steps<scan>(from, std::min(end, from + share_), steps_ + part * (share_ + 1)); });
+      });
+
+      u64 first_late = end;
+      const auto place = [&](Index name, Index entry) {
+        const u64 slot = scan == Scan::l_types ? next[name]++ : --next[name];
+        sa[slot] = entry;
+        if (mirror<scan>(slot) < end && induces<scan>(entry)) [[unlikely]] {
+          late.push(mirror<scan>(slot));
+          first_late = late.top();
+        }
+      };
+      const auto catch_up = [&](u64 turn) {
+        while (first_late < turn) [[unlikely]] {
+          const Index p = (sa[mirror<scan>(first_late)] &= ~flag<Index>) - 1;
+          late.pop();
+          first_late = late.empty() ? end : late.top();
+          place(level_.text[p], entry_of<scan>(level_.text, p));
+        }
+      };
+      for (u64 part = 0; part < parts_; ++part) {
+        const Step* const steps = steps_ + part * (share_ + 1);
+        for (u64 i = 0, count = counts_[part]; i < count; ++i) {
+          prefetch_to_write(next + steps[std::min(i + 2 * prefetch_distance, count - 1)].name);
+          prefetch_to_write(sa + next[steps[std::min(i + prefetch_distance, count - 1)].name] - (scan == Scan::s_types));
+          catch_up(steps[i].turn);
+          place(steps[i].name, steps[i].entry);
+        }
+      }
+      catch_up(end);
+    }
+  }
+
+  Context& context_;
+  const NameLevel<Index>& level_;
+  Index* sa_;
+  Scratch scratch_;
+  Index* next_;
+  u64 parts_;
+  u64 share_;
+  Step* steps_;
+  std::vector<u64> counts_;
+};
+
+}  // namespace
+
+template <class Index>
+void induce(Context& context, const NameLevel<Index>& level, Index* sa, u64 lms_count, const Scratch& scratch) {
+  NameInducer<Index>(context, level, sa, scratch).run(lms_count);
+}
+
+template void induce(Context&, const NameLevel<u32>&, u32*, u64, const Scratch&);
+template void induce(Context&, const NameLevel<u64>&, u64*, u64, const Scratch&);
+
+}  // namespace gpusa::detail

@@ -1,0 +1,70 @@
+#include "cpu/sort/sais/sais.hpp"
+
+#include "cpu/sort/sais/induce.hpp"
+#include "cpu/sort/sais/lms_sort.hpp"
+#include "cpu/sort/sais/reduction.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+template <class Level, class Index>
+u64 sort_lms_suffixes(Context& context, const Level& level, Index* sa, Scratch scratch);
+
+template <class Level, class Index>
+void sort_level(Context& context, const Level& level, Index* sa, const Scratch& scratch) {
+  induce(context, level, sa, sort_lms_suffixes(context, level, sa, scratch), scratch);
+}
+
+// Leaves them at the front of `sa`, and returns their number.
+template <class Level, class Index>
+u64 sort_lms_suffixes(Context& context, const Level& level, Index* sa, Scratch scratch) {
+  LmsSorter<Level, Index> sorter(context, level);
+  const u64 count = sorter.count();
+  if (count == 0) return 0;
+  scratch.add(sa + 2 * count + 1, sa + level.size);
+  const LmsSet<Index> set(context, scratch, level.size);
+  sorter.sort(sa, set, scratch);
+  context.advance(level.size / 2);
+
+  Reduction<Index> reduction(context, sa, count, set, scratch);
+  const u64 size = reduction.size();
+  if (size == 0) return count;
+  const std::span<u64> heads = scratch.take<u64>(divide_up(size, 64));
+  parallel_fill(context, heads, u64{0});
+  scratch.add(sa + count + size, sa + 2 * count);
+  if (reduction.names() <= 256) {
+    sort_level(context, ByteLevel(context, reduction.template write_text<u8>(heads.data()), size, false), reduction.reduced_sa(), scratch);
+  } else {
+    const NameLevel<Index> names{reduction.template write_text<Index>(heads.data()), size, reduction.names(), heads.data()};
+    sort_level(context, names, reduction.reduced_sa(), scratch);
+  }
+  reduction.expand(level.text);
+  return count;
+}
+
+}  // namespace
+
+template <class Index>
+void sort_by_sais(Context& context, std::span<const u8> text, Index* sa, Index* lcp) {
+  if (text.empty()) return;
+  context.begin_phase("sort", text.size());
+  const Scratch scratch(context);
+  const ByteLevel level(context, text.data(), text.size(), context.is_collection());
+  const u64 lms_count = sort_lms_suffixes(context, level, sa, scratch);
+  context.begin_phase("induce", text.size() / 5 * 9);
+  lcp == nullptr ? induce(context, level, sa, lms_count, scratch) : induce_with_lcp(context, level, sa, lms_count, lcp);
+}
+
+template <class Index>
+void sort_by_sais(Context& context, const DenseText<Index>& text, Index* sa) {
+  if (text.names.empty()) return;
+  context.begin_phase("sort", text.names.size());
+  sort_level(context, NameLevel<Index>{text.names.data(), text.names.size(), text.name_count, text.bucket_heads.data()}, sa, Scratch(context));
+}
+
+template void sort_by_sais(Context&, std::span<const u8>, u32*, u32*);
+template void sort_by_sais(Context&, std::span<const u8>, u64*, u64*);
+template void sort_by_sais(Context&, const DenseText<u32>&, u32*);
+template void sort_by_sais(Context&, const DenseText<u64>&, u64*);
+
+}  // namespace gpusa::detail

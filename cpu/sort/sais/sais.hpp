@@ -1,0 +1,21 @@
+// Induced sorting (Nong, Zhang and Chan 2009). Linear time, and next to no memory beyond the array: each
+// level of the recursion works in the part of it that the level above leaves free.
+#pragma once
+
+#include "cpu/support/context.hpp"
+#include "cpu/text/dense_text.hpp"
+
+namespace gpusa::detail {
+
+// Entries need a spare bit.
+template <class Index>
+inline constexpr u64 sais_limit = ~Index{0} / 2;
+
+// With `lcp`, that array is induced too.
+template <class Index>
+void sort_by_sais(Context& context, std::span<const u8> text, Index* sa, Index* lcp = nullptr);
+
+template <class Index>
+void sort_by_sais(Context& context, const DenseText<Index>& text, Index* sa);
+
+}  // namespace gpusa::detail

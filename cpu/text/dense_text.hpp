@@ -1,0 +1,16 @@
+#pragma once
+
+#include "cpu/support/memory.hpp"
+
+namespace gpusa::detail {
+
+// A text of wide symbols with each replaced by its rank, and each separator by a rank of its own. It has the
+// same suffix array, as a raw text.
+template <class Index>
+struct DenseText {
+  Buffer<Index> names;
+  u64 name_count = 0;
+  Buffer<u64> bucket_heads;  // bit i: slot i of the suffix array is the first of its name
+};
+
+}  // namespace gpusa::detail

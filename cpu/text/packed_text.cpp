@@ -1,0 +1,214 @@
+#include "cpu/text/packed_text.hpp"
+
+#include <numeric>
+
+#include "cpu/support/parallel.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+constexpr u64 block = 64;     // symbols that are packed, and tested for rare ones, at once
+constexpr u64 padding = 128;  // bytes after the last code, which windows and vector scans may read
+
+// Packs `block` symbols. Returns whether any is rare.
+bool pack_block(const Alphabet& alphabet, const u8* __restrict symbols, u8* __restrict codes) {
+  u8 rare = 0;
+  if (alphabet.bits == 2) {
+    const u8 s0 = alphabet.symbol_of[0], s1 = alphabet.symbol_of[1], s2 = alphabet.symbol_of[2], s3 = alphabet.symbol_of[3];
+    std::array<u8, block> loose;
+    for (u64 i = 0; i < block; ++i) {
+      const u8 c = symbols[i];
+      loose[i] = static_cast<u8>((c > s0) + (c > s1) + (c > s2));
+      rare |= static_cast<u8>((c != s0) & (c != s1) & (c != s2) & (c != s3));
+    }
+    // The product gathers the four codes of a word in its top byte, the first of them highest.
+    for (u64 i = 0; i < block / 4; ++i) codes[i] = static_cast<u8>(load_unaligned<u32>(&loose[4 * i]) * 0x40100401U >> 24);
+  } else if (alphabet.bits == 4) {
+    for (u64 i = 0; i < block; i += 2) {
+      codes[i / 2] = static_cast<u8>(alphabet.code_of[symbols[i]] << 4 | (alphabet.code_of[symbols[i + 1]] & 15));
+      rare |= static_cast<u8>(alphabet.is_rare[symbols[i]] | alphabet.is_rare[symbols[i + 1]]);
+    }
+  } else {
+    std::memcpy(codes, symbols, block);
+    rare = alphabet.is_rare[0] && std::memchr(symbols, 0, block) != nullptr;
+  }
+  return rare != 0;
+}
+
+// Packs symbols that start at position `first`, and calls found(run) for the rare runs among them.
+template <class F>
+void pack_symbols(const Alphabet& alphabet, bool collection, std::span<const u8> symbols, u64 first, u8* codes, const F& found) {
+  u64 scanned = 0;
+  const auto find_runs = [&](u64 begin, u64 end) {
+    for (scanned = std::max(scanned, begin); scanned < end;) {
+      const u64 start = scanned++;
+      const u8 c = symbols[start];
+      if (!alphabet.is_rare[c]) continue;
+      while (scanned < symbols.size() && symbols[scanned] == c && !(collection && c == 0)) ++scanned;
+      found(RareRun{first + start, (first + scanned) & low_bits(56), c});
+    }
+  };
+  for (u64 i = 0; i < symbols.size();) {
+    const u64 bit = (first + i) * alphabet.bits;
+    if (bit % 8 == 0 && i + block <= symbols.size()) {
+      if (pack_block(alphabet, &symbols[i], codes + bit / 8)) find_runs(i, i + block);
+      i += block;
+    } else {
+      const unsigned code = alphabet.code_of[symbols[i]] & low_bits(alphabet.bits);
+      const unsigned before = bit % 8 == 0 ? 0 : codes[bit / 8] & (0xFF00U >> bit % 8);
+      codes[bit / 8] = static_cast<u8>(before | code << (8 - alphabet.bits - bit % 8));
+      find_runs(i, i + 1);
+      ++i;
+    }
+  }
+}
+
+template <unsigned bits>
+void unpack_bytes(const Alphabet& alphabet, const u8* __restrict codes, u64 count, u8* __restrict symbols) {
+  constexpr u64 per_byte = 8 / bits;
+  std::array<std::array<u8, per_byte>, 256> table;
+  for (unsigned byte = 0; byte < 256; ++byte) {
+    for (u64 i = 0; i < per_byte; ++i) table[byte][i] = alphabet.symbol_of[byte >> (8 - bits * (i + 1)) & low_bits(bits)];
+  }
+  for (u64 i = 0; i < count; ++i) std::memcpy(symbols + i * per_byte, table[codes[i]].data(), per_byte);
+}
+
+u64 code_bytes(u64 symbols, unsigned bits) { return divide_up(symbols * bits, 8) + padding; }
+
+// A directory of about two blocks a run makes most look-ups end at once.
+u64 directory_size(u64 symbols, u64 runs) { return std::min(symbols / 16, std::max(16 * kib, 2 * runs)) + 3; }
+
+}  // namespace
+
+PackedText::PackedText(Context& context, const Alphabet& alphabet)
+    : context_(&context), alphabet_(alphabet), codes_(context.memory(), 0), runs_(context.memory(), 0) {}
+
+std::unique_ptr<PackedText> PackedText::pack(Context& context, const TextSource& text, u64 limit) {
+  auto packed = std::make_unique<PackedText>(context, Alphabet::choose(sample_run_counts(text), context.is_collection()));
+  if (!packed->reserve(text.size(), 0, limit)) return nullptr;
+  // Untouched, the buffer costs nothing when the text is in memory already.
+  const Buffer<u8> buffer = context.allocate<u8>(std::clamp<u64>(std::min(limit / 16, text.size()), block, context.threads() * 2 * mib));
+  for (u64 first = 0; first < text.size(); first += buffer.size()) {
+    const auto symbols = text.read(first, buffer.span().first(std::min(buffer.size(), text.size() - first)));
+    if (!packed->append(symbols, limit)) return nullptr;
+    context.advance(symbols.size());
+  }
+  packed->finish();
+  return packed;
+}
+
+bool PackedText::reserve(u64 symbols, u64 runs, u64 limit) {
+  const auto grown = [](u64 have, u64 need) { return need <= have ? have : std::max(need, have + have / 16); };
+  const u64 code_capacity = grown(codes_.size(), code_bytes(symbols, alphabet_.bits));
+  const u64 run_capacity = grown(runs_.size(), runs + 1);
+  if (runs >= ~u32{0} || code_capacity + run_capacity * sizeof(RareRun) + directory_size(symbols, runs) * sizeof(u32) > limit) return false;
+  if (code_capacity != codes_.size()) codes_.resize(code_capacity);
+  if (run_capacity != runs_.size()) runs_.resize(run_capacity);
+  return true;
+}
+
+void PackedText::add_run(const RareRun& run) {
+  const bool separator = context_->is_collection() && run.symbol == 0;
+  if (run_count_ > 0 && !separator && runs_[run_count_ - 1].end == run.begin && runs_[run_count_ - 1].symbol == run.symbol) {
+    runs_[run_count_ - 1].end = run.end;
+  } else {
+    runs_[run_count_++] = run;
+    rare_letter_runs_ += !separator;
+  }
+}
+
+bool PackedText::append(std::span<const u8> symbols, u64 limit) {
+  const u64 new_size = size_ + symbols.size();
+  if (!reserve(new_size, run_count_, limit)) return false;
+  const bool collection = context_->is_collection();
+  // Stripes start at whole bytes. The first pass packs and counts the runs; a second lists them, if any.
+  const u64 skew = size_ % block;
+  const Stripes stripes(skew + symbols.size(), std::min<u64>(context_->threads() * u64{2}, symbols.size() / (64 * kib)));
+  const auto pack_stripe = [&](u64 begin, u64 end, const auto& found) {
+    const u64 from = minus_or_zero(begin, skew);
+    pack_symbols(alphabet_, collection, symbols.subspan(from, end - skew - from), size_ + from, codes_.data(), found);
+  };
+  std::atomic<u64> letter_runs = rare_letter_runs_;
+  const std::vector<u64> offsets = stripe_offsets(*context_, stripes, [&](u64 begin, u64 end) {
+    u64 count = 0;
+    u64 letters = 0;
+    pack_stripe(begin, end, [&](const RareRun& run) {
+      ++count;
+      letters += !collection || run.symbol != 0;
+    });
+    letter_runs += letters;
+    return count;
+  });
+  if (letter_runs > 16 + new_size / Alphabet::symbols_per_rare_run) return widen(symbols, limit) && append(symbols, limit);
+
+  if (!reserve(new_size, run_count_ + offsets.back(), limit)) return false;
+  RareRun* const fresh = runs_.data() + run_count_;
+  for_each_stripe(*context_, stripes, [&](u64 s, u64 begin, u64 end) {
+    RareRun* next = fresh + offsets[s];
+    if (offsets[s] != offsets[s + 1]) pack_stripe(begin, end, [&](const RareRun& run) { *next++ = run; });
+  });
+  for (u64 i = 0; i < offsets.back(); ++i) add_run(fresh[i]);
+  size_ = new_size;
+  return true;
+}
+
+bool PackedText::widen(std::span<const u8> coming, u64 limit) {
+  RunCounts runs = sample_run_counts(*this);
+  const RunCounts more = sample_run_counts(ByteText(coming));
+  std::transform(runs.begin(), runs.end(), more.begin(), runs.begin(), std::plus<>());
+  PackedText wider(*context_, Alphabet::choose(runs, context_->is_collection(), 2 * alphabet_.bits));
+  const Buffer<u8> buffer = context_->allocate<u8>(std::clamp<u64>(size_ / 16, block, mib));
+  for (u64 first = 0; first < size_; first += buffer.size()) {
+    const auto symbols = read(first, buffer.span().first(std::min(buffer.size(), size_ - first)));
+    if (!wider.append(symbols, minus_or_zero(limit, bytes()))) return false;
+  }
+  *this = std::move(wider);
+  return true;
+}
+
+void PackedText::finish() {
+  const u64 used = code_bytes(size_, alphabet_.bits);
+  codes_.resize(used);
+  std::fill(codes_.end() - padding, codes_.end(), 0);
+  runs_.resize(run_count_ + 1);
+  runs_[run_count_] = {size_, (size_ + 1) & low_bits(56), 0};
+
+  while ((size_ >> log_block_) + 2 > directory_size(size_, run_count_)) ++log_block_;
+  directory_ = context_->allocate<u32>((size_ >> log_block_) + 2);
+  for_each_range(*context_, directory_.size(), [&](u64 begin, u64 end) {
+    const RareRun* last = &runs_[run_count_];
+    const RareRun* run = std::partition_point<const RareRun*>(runs_.data(), last, [&](const RareRun& r) { return r.end <= begin << log_block_; });
+    for (u64 i = begin; i < end; ++i) {
+      while (run < last && run->end <= i << log_block_) ++run;
+      directory_[i] = static_cast<u32>(run - runs_.data());
+    }
+  });
+}
+
+PackedView PackedText::view() const {
+  return {codes_.data(), runs_.data(), directory_.data(), &alphabet_, size_, trailing_zeros(alphabet_.bits), log_block_, context_->is_collection()};
+}
+
+std::span<const u8> PackedText::read(u64 first, std::span<u8> buffer) const {
+  const unsigned bits = alphabet_.bits;
+  if (bits == 8) return {codes_.data() + first, buffer.size()};
+  const u64 end = first + buffer.size();
+  const auto unpack_singly = [&](u64 from, u64 to) {
+    for (u64 p = from; p < to; ++p) buffer[p - first] = alphabet_.symbol_of[codes_[p * bits / 8] >> (8 - bits - p * bits % 8) & low_bits(bits)];
+  };
+  // Whole bytes go through a table, where there are enough of them to pay for it.
+  const u64 aligned = std::min(end, round_up(first, 8 / bits));
+  const u64 whole = buffer.size() < kib ? 0 : (end - aligned) * bits / 8;
+  unpack_singly(first, aligned);
+  if (whole > 0) (bits == 2 ? unpack_bytes<2> : unpack_bytes<4>)(alphabet_, &codes_[aligned * bits / 8], whole, &buffer[aligned - first]);
+  unpack_singly(aligned + whole * 8 / bits, end);
+
+  const auto all = runs();
+  auto run = std::partition_point(all.begin(), all.end(), [&](const RareRun& r) { return r.end <= first; });
+  for (; run != all.end() && run->begin < end; ++run) {
+    std::fill(buffer.data() + minus_or_zero(run->begin, first), buffer.data() + (std::min<u64>(run->end, end) - first), static_cast<u8>(run->symbol));
+  }
+  return buffer;
+}
+
+}  // namespace gpusa::detail

@@ -1,0 +1,18 @@
+// What the planner knows of a text: a few figures from a sample of it.
+#pragma once
+
+#include "cpu/support/context.hpp"
+#include "cpu/text/text_source.hpp"
+
+namespace gpusa::detail {
+
+struct TextProfile {
+  unsigned packed_bits = 8;
+  double rare_runs = 0;  // for each symbol; separators included
+  // The share of positions where the next 256 symbols occur elsewhere too, runs of one symbol apart.
+  double repeated = 0;
+};
+
+TextProfile profile_text(Context& context, const TextSource& text);
+
+}  // namespace gpusa::detail

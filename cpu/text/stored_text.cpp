@@ -1,0 +1,65 @@
+#include "cpu/text/stored_text.hpp"
+
+#include "cpu/support/parallel.hpp"
+
+namespace gpusa::detail {
+
+void StoredText::append(std::span<const u8> symbols) {
+  if (symbols.size() > max_text_size - size_) throw InputError("the text is longer than the limit of 2^40 - 1 symbols");
+  if (symbols.empty()) return;
+  if (size_ == 0) packed_ = std::make_unique<PackedText>(context_, Alphabet::choose(sample_run_counts(ByteText(symbols)), context_.is_collection()));
+  if (packed_ && !packed_->append(symbols, limit_)) to_disk();
+  if (file_) file_->append(symbols.data(), symbols.size());
+  size_ += symbols.size();
+}
+
+void StoredText::finish() {
+  if (packed_) packed_->finish();
+}
+
+std::span<const u8> StoredText::read(u64 first, std::span<u8> buffer) const {
+  if (!bytes_.empty()) return bytes_.subspan(first, buffer.size());
+  if (!file_) return packed_ ? packed_->read(first, buffer) : buffer;
+  file_->read_at(first, buffer.data(), buffer.size());
+  return buffer;
+}
+
+std::span<const u8> StoredText::to_bytes() {
+  if (!bytes_.empty()) return bytes_;
+  if (is_in_memory()) return {packed_->view().codes, size_};
+  unpacked_ = context_.allocate<u8>(size_);
+  for_each_range(context_, size_, [&](u64 begin, u64 end) { read(begin, unpacked_.span().subspan(begin, end - begin)); });
+  packed_.reset();
+  file_.reset();
+  return bytes_ = unpacked_.span();
+}
+
+bool StoredText::to_packed(u64 limit) {
+  if (!packed_) {
+    context_.begin_phase("pack", size_);
+    packed_ = PackedText::pack(context_, *this, limit);
+  }
+  if (packed_) file_.reset();
+  if (packed_ && !unpacked_.empty()) {
+    unpacked_ = {};
+    bytes_ = {};
+  }
+  return packed_ != nullptr;
+}
+
+void StoredText::to_disk() {
+  if (!file_ && (bytes_.empty() || !unpacked_.empty())) {
+    const Buffer<u8> buffer = context_.allocate<u8>(std::min(size_, 256 * kib));
+    const auto source = std::move(packed_);
+    TempFile& file = file_.emplace(context_);
+    for (u64 first = 0; first < size_; first += buffer.size()) {
+      const u64 count = std::min(buffer.size(), size_ - first);
+      file.append(source ? source->read(first, buffer.span().first(count)).data() : &bytes_[first], count);
+    }
+    unpacked_ = {};
+    bytes_ = {};
+  }
+  packed_.reset();
+}
+
+}  // namespace gpusa::detail

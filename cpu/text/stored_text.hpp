@@ -1,0 +1,45 @@
+// A build's text, in the form that the budget and the engine call for: bytes, packed, or on disk.
+#pragma once
+
+#include <optional>
+
+#include "cpu/support/file.hpp"
+#include "cpu/text/packed_text.hpp"
+
+namespace gpusa::detail {
+
+class StoredText final : public TextSource {
+ public:
+  // The caller's bytes, which cost the budget nothing.
+  StoredText(Context& context, std::span<const u8> borrowed) : context_(context), bytes_(borrowed), size_(borrowed.size()) {}
+  // Empty, to be appended to. It is packed as it comes, and moves to disk if it outgrows `limit` bytes.
+  StoredText(Context& context, u64 limit) : context_(context), limit_(limit) {}
+
+  void append(std::span<const u8> symbols);
+  void finish();
+
+  // Of the budget.
+  u64 held_bytes() const { return unpacked_.bytes() + (packed_ ? packed_->bytes() : 0); }
+  const PackedText* packed() const { return packed_.get(); }
+  bool is_on_disk() const { return file_.has_value(); }
+
+  // Each of these frees the form that is no longer needed.
+  std::span<const u8> to_bytes();
+  bool to_packed(u64 limit);
+  void to_disk();
+
+  u64 size() const override { return size_; }
+  std::span<const u8> read(u64 first, std::span<u8> buffer) const override;
+  bool is_in_memory() const override { return !bytes_.empty() || (packed_ && packed_->is_in_memory()); }
+
+ private:
+  Context& context_;
+  std::span<const u8> bytes_;
+  Buffer<u8> unpacked_;
+  std::unique_ptr<PackedText> packed_;
+  std::optional<TempFile> file_;
+  u64 size_ = 0;
+  u64 limit_ = 0;
+};
+
+}  // namespace gpusa::detail

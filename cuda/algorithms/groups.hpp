@@ -1,0 +1,96 @@
+// Suffixes in partial order: groups of tied ones, marked in a bit vector.
+#pragma once
+
+#include <vector>
+
+#include "cuda/algorithms/primitives.hpp"
+
+namespace gpusa::detail {
+
+template <class Index>
+struct Groups {
+  Index* sa;
+  u64* heads;  // bit i: slot i starts a group. All bits from `size` to the end of the last word are set.
+  u64 size;
+
+  GPUSA_PORTABLE u64 words() const { return head_words(size); }
+  GPUSA_PORTABLE static u64 head_words(u64 slots) { return slots / 64 + 2; }
+};
+
+// A group is large if it covers a whole word of the heads and starts before it. So a small one is found
+// from two words, and has fewer members than this.
+inline constexpr u64 small_group_limit = 128;
+
+// The slots of word w that are tied in small groups.
+GPUSA_PORTABLE inline u64 small_ties(const u64* heads, u64 w) {
+  const u64 word = heads[w];
+  if (word == 0) return 0;
+  u64 tied = ~(word & (word >> 1 | heads[w + 1] << 63));
+  if (w > 0 && heads[w - 1] == 0) tied &= ~low_bits(trailing_zeros(word));
+  if (heads[w + 1] == 0) tied &= low_bits(63 - leading_zeros(word));
+  return tied;
+}
+
+// The first slot of the group, if that lies in the slot's word or in the one before.
+GPUSA_PORTABLE inline u64 near_group_begin(const u64* heads, u64 slot) {
+  const u64 upto = heads[slot / 64] << (63 - slot % 64);
+  return upto != 0 ? slot - leading_zeros(upto) : slot / 64 * 64 - 1 - leading_zeros(heads[slot / 64 - 1]);
+}
+
+GPUSA_PORTABLE inline u64 near_group_end(const u64* heads, u64 slot) {
+  const u64 after = heads[slot / 64] >> (slot % 64) >> 1;
+  return after != 0 ? slot + 1 + trailing_zeros(after) : slot / 64 * 64 + 64 + trailing_zeros(heads[slot / 64 + 1]);
+}
+
+template <class Index>
+struct LargeGroups {
+  CountedBits<Index> starts;  // the words in which one starts
+  Index* begin;
+  Index* end;
+
+  u64 count() const { return starts.total; }
+
+  // The first slot of any slot's group, large or not.
+  GPUSA_PORTABLE u64 group_begin(const u64* heads, u64 slot) const {
+    const bool near = heads[slot / 64] << (63 - slot % 64) != 0 || heads[slot / 64 - 1] != 0;
+    return near ? near_group_begin(heads, slot) : begin[starts.ones_before(slot / 64) - 1];
+  }
+};
+
+template <class Backend, class Index>
+LargeGroups<Index> find_large_groups(Backend& backend, Groups<Index> groups) {
+  const u64* heads = groups.heads;
+  const auto starts = select<Index>(backend, groups.words() - 1, [=] GPUSA_PORTABLE(u64 w) { return heads[w] != 0 && heads[w + 1] == 0; });
+  auto* begin = backend.arena.template take<Index>(starts.total);
+  auto* end = backend.arena.template take<Index>(starts.total);
+  backend.for_each(starts.total == 0 ? 0 : groups.words() - 1, [=] GPUSA_PORTABLE(u64 w) {
+    if (heads[w] == 0) return;
+    if (heads[w + 1] == 0) begin[starts.ones_before(w)] = static_cast<Index>(w * 64 + 63 - leading_zeros(heads[w]));
+    if (w > 0 && heads[w - 1] == 0) end[starts.ones_before(w) - 1] = static_cast<Index>(w * 64 + trailing_zeros(heads[w]));
+  });
+  return {starts, begin, end};
+}
+
+// The sums of the large groups' sizes, on the host, which deals them into batches.
+template <class Backend, class Index>
+std::vector<Index> size_offsets(Backend& backend, const LargeGroups<Index>& large, Index* offsets) {
+  const u64 count = large.count();
+  std::vector<Index> on_host(count + 1);
+  if (count == 0) return on_host;
+  backend.for_each(count + 1, [=] GPUSA_PORTABLE(u64 g) { offsets[g] = g < count ? large.end[g] - large.begin[g] : 0; });
+  backend.exclusive_sum(offsets, count + 1);
+  backend.download(offsets, count + 1, on_host.data());
+  return on_host;
+}
+
+// Sorts suffixes[0, count) stably by key_of(suffix). Returns the sorted keys, which stay in the arena.
+template <class Backend, class Index, class F>
+const Index* sort_by_key(Backend& backend, Index* suffixes, u64 count, unsigned bits, F key_of) {
+  auto pairs = take_pairs<Index>(backend.arena, count, suffixes);
+  backend.for_each(count, [keys = pairs.keys, suffixes, key_of] GPUSA_PORTABLE(u64 i) { keys[i] = static_cast<Index>(key_of(suffixes[i])); });
+  backend.sort_pairs(pairs, count, bits);
+  if (pairs.values != suffixes) backend.copy(pairs.values, count, suffixes);
+  return pairs.keys;
+}
+
+}  // namespace gpusa::detail

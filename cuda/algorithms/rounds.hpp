@@ -1,0 +1,155 @@
+// The rounds of prefix doubling with discarding (Larsson and Sadakane 2007): only tied suffixes are touched.
+// A suffix's rank is the first slot of its group. A round works in batches that fit the arena; a later batch
+// may see ranks that an earlier one refined, which is sound and only helps.
+#pragma once
+
+#include <algorithm>
+
+#include "cuda/algorithms/groups.hpp"
+
+namespace gpusa::detail {
+
+// What a round sorts by: the rank of the suffix `depth` further on.
+template <class Index>
+struct RankAhead {
+  Index* ranks;
+  u64 size;
+  u64 depth;
+
+  GPUSA_PORTABLE Index operator()(u64 suffix) const { return suffix + depth < size ? ranks[suffix + depth] + 1 : 0; }
+};
+
+// Small groups stay out of the radix sort: each member counts those that go before it. Returns whether there
+// were any.
+template <class Backend, class Index>
+bool split_small_groups(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead) {
+  const Arena::Scope scope(backend.arena);
+  auto* heads = backend.arena.template take<u64>(groups.words());  // as they were before this round
+  auto* tied = backend.arena.template take<u64>(groups.words());
+  backend.for_each(groups.words(), [=] GPUSA_PORTABLE(u64 w) {
+    heads[w] = groups.heads[w];
+    tied[w] = w + 1 < groups.words() ? small_ties(groups.heads, w) : 0;
+  });
+  const auto ties = count_bits<Index>(backend, tied, groups.words());
+  const u64 room = lesser(ties.total, greater(backend.arena.items_that_fit(3 * sizeof(Index)), 2 * small_group_limit));
+  auto* slots = backend.arena.template take<Index>(room);
+  auto* suffixes = backend.arena.template take<Index>(room);
+  auto* keys = backend.arena.template take<Index>(room);
+
+  // A batch owns the groups that start in it, and reads on to the end of the last.
+  const u64 owned = room == ties.total ? room : room - small_group_limit;
+  for (u64 first = 0; first < ties.total; first += owned) {
+    const u64 count = lesser(room, ties.total - first);
+    list_bits(backend, ties, first, count, slots);
+    backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) {
+      suffixes[i] = groups.sa[slots[i]];
+      keys[i] = ahead(suffixes[i]);
+    });
+    backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) {
+      const u64 slot = slots[i];
+      const u64 begin = near_group_begin(heads, slot);
+      const auto own = static_cast<unsigned>(slot - begin);
+      if (i < own || i - own >= owned) return;
+      const auto members = static_cast<unsigned>(near_group_end(heads, slot) - begin);
+      const Index* group = keys + (i - own);
+      const Index key = keys[i];
+      unsigned less = 0;
+      unsigned equal_before = 0;
+      for (unsigned j = 0; j < members; ++j) {
+        less += group[j] < key;
+        equal_before += (group[j] == key) & (j < own);
+      }
+      groups.sa[begin + less + equal_before] = suffixes[i];
+      if (less == 0) return;
+      ahead.ranks[suffixes[i]] = static_cast<Index>(begin + less);
+      if (equal_before == 0) set_bit_atomically(groups.heads, begin + less);
+    });
+  }
+  return ties.total != 0;
+}
+
+// Gives the suffix that is now at `slot` its new group. Its key is keys[i], and its old group's start at `first`.
+template <class Index, class Key>
+GPUSA_PORTABLE void regroup(Groups<Index> groups, Index* ranks, u64 slot, Index suffix, const Key* keys, u64 first, u64 i) {
+  const Key key = keys[i];
+  if (keys[first] == key) return;
+  u64 step = 1;  // most new groups are short: gallop back to the start
+  while (i - first > step && keys[i - step] == key) step *= 2;
+  const u64 begin = first_not(i - lesser(step, i - first) + 1, i - step / 2, [=](u64 j) { return keys[j] != key; });
+  ranks[suffix] = static_cast<Index>(slot - (i - begin));
+  if (begin == i) set_bit_atomically(groups.heads, slot);
+}
+
+// One group needs no number in its keys, and is sorted where it lies: three entries a member.
+template <class Backend, class Index>
+void split_one_group(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead, u64 begin, u64 count) {
+  const Arena::Scope scope(backend.arena);
+  const Index* keys = sort_by_key(backend, groups.sa + begin, count, bits_for(groups.size), ahead);
+  backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) { regroup(groups, ahead.ranks, begin + i, groups.sa[begin + i], keys, 0, i); });
+}
+
+// Several large groups in one radix sort, by the group's number and then the rank.
+template <class Key, class Backend, class Index>
+void split_batch(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead, const Index* begins, const Index* offsets, u64 group_count, u64 count) {
+  const Arena::Scope scope(backend.arena);
+  const unsigned rank_bits = bits_for(groups.size);
+  auto pairs = take_pairs<Key>(backend.arena, count, backend.arena.template take<Index>(count));
+  backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) {
+    const u64 at = offsets[0] + i;
+    const u64 g = first_not(1, group_count, [=](u64 j) { return offsets[j] <= at; }) - 1;
+    pairs.values[i] = groups.sa[begins[g] + (at - offsets[g])];
+    pairs.keys[i] = static_cast<Key>(g << rank_bits | ahead(pairs.values[i]));
+  });
+  backend.sort_pairs(pairs, count, rank_bits + bits_for(group_count - 1));
+  backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) {
+    const u64 g = static_cast<u64>(pairs.keys[i]) >> rank_bits;
+    const u64 first = offsets[g] - offsets[0];
+    const u64 slot = begins[g] + (i - first);
+    groups.sa[slot] = pairs.values[i];
+    regroup(groups, ahead.ranks, slot, pairs.values[i], pairs.keys, first, i);
+  });
+}
+
+template <class Backend, class Index>
+void split_large_groups(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead, const LargeGroups<Index>& large) {
+  // A radix sort of so many items fills a GPU, so narrow keys are worth a batch of their own.
+  constexpr u64 full_batch = u64{1} << 17;
+  auto* offsets = backend.arena.template take<Index>(large.count() + 1);
+  const std::vector<Index> sums = size_offsets(backend, large, offsets);
+  const auto batch_end = [&](u64 first, unsigned key_bytes) {
+    const u64 most = lesser(large.count(), first + (u64{1} << (8 * key_bytes - bits_for(groups.size))));
+    const u64 room = backend.arena.items_that_fit(2 * (key_bytes + sizeof(Index)));
+    return first_not(first + 1, most, [&](u64 g) { return sums[g + 1] - sums[first] <= room; });
+  };
+  for (u64 first = 0, end = 0; first < large.count(); first = end) {
+    end = batch_end(first, sizeof(Index));
+    const u64 wide_end = batch_end(first, sizeof(u64));
+    if (wide_end > end && sums[end] - sums[first] < full_batch) {
+      end = wide_end;
+      split_batch<u64>(backend, groups, ahead, large.begin + first, offsets + first, end - first, sums[end] - sums[first]);
+    } else if (end > first + 1) {
+      split_batch<Index>(backend, groups, ahead, large.begin + first, offsets + first, end - first, sums[end] - sums[first]);
+    } else {
+      split_one_group(backend, groups, ahead, read_back(backend, large.begin + first), sums[end] - sums[first]);
+    }
+  }
+}
+
+// Finishes groups whose members share `depth` symbols, and leaves the inverse of the order in `ranks`.
+// Needs half a byte a suffix, and three entries a member of the largest group.
+template <class Backend, class Index>
+void finish_by_doubling(Backend& backend, Groups<Index> groups, Index* ranks, u64 depth) {
+  for (u64 round = 0;; ++round, depth *= 2) {
+    const Arena::Scope scope(backend.arena);
+    const LargeGroups<Index> large = find_large_groups(backend, groups);
+    backend.for_each(round == 0 ? groups.size : 0, [=] GPUSA_PORTABLE(u64 slot) {
+      ranks[groups.sa[slot]] = static_cast<Index>(large.group_begin(groups.heads, slot));
+    });
+    const RankAhead<Index> ahead{ranks, groups.size, depth};
+    if (!split_small_groups(backend, groups, ahead) && large.count() == 0) return;
+    split_large_groups(backend, groups, ahead, large);
+    backend.end_step(0);
+  }
+}
+
+}  // namespace gpusa::detail

@@ -1,0 +1,69 @@
+// The CUDA runtime behind one error check and RAII types.
+#pragma once
+
+#include <cuda_runtime_api.h>
+
+#include <gpusa/error.hpp>
+#include <memory>
+#include <string>
+
+#include "cuda/algorithms/portable.hpp"
+
+namespace gpusa::detail {
+
+inline void check_cuda(cudaError_t status, const char* action) {
+  if (status == cudaSuccess) return;
+  cudaGetLastError();  // clears it, or the next CUB call would report it again
+  throw DeviceError(std::string("CUDA could not ") + action + ": " + cudaGetErrorString(status));
+}
+
+// Makes a device current while it lives. Releasing cannot fail usefully, here and below, so it is not checked.
+class DeviceScope {
+ public:
+  explicit DeviceScope(int device) {
+    check_cuda(cudaGetDevice(&previous_), "find a device");
+    check_cuda(cudaSetDevice(device), ("select device " + std::to_string(device)).c_str());
+  }
+  ~DeviceScope() { cudaSetDevice(previous_); }
+  DeviceScope(const DeviceScope&) = delete;
+  DeviceScope& operator=(const DeviceScope&) = delete;
+
+ private:
+  int previous_ = 0;
+};
+
+template <auto release>
+struct Releaser {
+  template <class T>
+  void operator()(T* resource) const { release(resource); }
+};
+
+using DeviceMemory = std::unique_ptr<void, Releaser<cudaFree>>;
+using PinnedMemory = std::unique_ptr<void, Releaser<cudaFreeHost>>;
+
+inline void finish_and_destroy(cudaStream_t stream) {
+  cudaStreamSynchronize(stream);
+  cudaStreamDestroy(stream);
+}
+// Waits for its work when it goes, so declare it after the memory that the work uses.
+using Stream = std::unique_ptr<CUstream_st, Releaser<finish_and_destroy>>;
+
+inline DeviceMemory allocate_on_device(u64 bytes) {
+  void* memory = nullptr;
+  check_cuda(cudaMalloc(&memory, bytes), "allocate device memory");
+  return DeviceMemory(memory);
+}
+
+inline PinnedMemory allocate_pinned(u64 bytes) {
+  void* memory = nullptr;
+  check_cuda(cudaMallocHost(&memory, bytes), "allocate pinned memory");
+  return PinnedMemory(memory);
+}
+
+inline Stream make_stream() {
+  cudaStream_t stream = nullptr;
+  check_cuda(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "create a stream");
+  return Stream(stream);
+}
+
+}  // namespace gpusa::detail
