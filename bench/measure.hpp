@@ -14,7 +14,8 @@ namespace bench {
 
 inline std::vector<std::uint8_t> read_file(const std::string& path) {
   std::vector<std::uint8_t> bytes(std::filesystem::file_size(path));
-  if (!std::ifstream(path, std::ios::binary).read(reinterpret_cast<char*>(bytes.data()), static_cast<std::streamsize>(bytes.size()))) {
+  if (!std::ifstream(path, std::ios::binary)
+           .read(reinterpret_cast<char*>(bytes.data()), static_cast<std::streamsize>(bytes.size()))) {
     throw std::runtime_error("cannot read " + path);
   }
   return bytes;

@@ -1,8 +1,9 @@
 // Times library calls on one text, each contender in turn in every round, and checks every result.
 // Prints a line of JSON a contender, with its best round. Buffers are touched beforehand.
 //
-// A contender is an algorithm, `libsais` or `divsufsort`, with any of the suffixes :THREADS, +lcp, +induced, +cuda.
-// With SLICE above 0, a round sorts the text in pieces of that many symbols, and the time is that of one call.
+// A contender is an algorithm, `libsais` or `divsufsort`, with any of the suffixes :THREADS, +lcp, +induced,
+// +cuda. With SLICE above 0, a round sorts the text in pieces of that many symbols, and the time is that of
+// one call.
 #include <divsufsort.h>
 
 #include <algorithm>
@@ -33,13 +34,15 @@ struct Contender {
 
 Contender parse_contender(const std::string& label, gpusa::TextKind kind) {
   const auto has = [&](const char* part) { return label.find(part) != std::string::npos; };
-  Contender contender{label, label.substr(0, label.find_first_of(":+")), has("+lcp") || has("+induced"), {.kind = kind}};
+  Contender contender{
+      label, label.substr(0, label.find_first_of(":+")), has("+lcp") || has("+induced"), {.kind = kind}};
   gpusa::Options& options = contender.options;
   if (has(":")) options.threads = static_cast<unsigned>(std::stoul(label.substr(label.find(':') + 1)));
   if (has("+induced")) options.lcp_method = gpusa::LcpMethod::induced;
   options.device = has("+cuda") ? gpusa::Device::cuda : gpusa::Device::cpu;
   if (contender.name == "libsais" || contender.name == "divsufsort") return contender;
-  while (to_string(options.algorithm) != contender.name) options.algorithm = static_cast<gpusa::Algorithm>(static_cast<int>(options.algorithm) + 1);
+  while (to_string(options.algorithm) != contender.name)
+    options.algorithm = static_cast<gpusa::Algorithm>(static_cast<int>(options.algorithm) + 1);
   return contender;
 }
 
@@ -49,24 +52,30 @@ struct Arrays {
   std::vector<std::uint32_t> plcp;
 };
 
-std::int32_t* as_signed(std::vector<std::uint32_t>& entries) { return reinterpret_cast<std::int32_t*>(entries.data()); }
+std::int32_t* as_signed(std::vector<std::uint32_t>& entries) {
+  return reinterpret_cast<std::int32_t*>(entries.data());
+}
 
-void run_libsais([[maybe_unused]] const Contender& contender, [[maybe_unused]] Text text, [[maybe_unused]] Arrays& arrays) {
+void run_libsais([[maybe_unused]] const Contender& contender, [[maybe_unused]] Text text,
+                 [[maybe_unused]] Arrays& arrays) {
 #ifdef GPUSA_HAVE_LIBSAIS
   const auto n = static_cast<std::int32_t>(text.size());
   const auto threads = static_cast<std::int32_t>(contender.options.threads);
   const bool collection = contender.options.kind == gpusa::TextKind::collection;
   (collection ? libsais_gsa_omp : libsais_omp)(text.data(), as_signed(arrays.sa), n, 0, nullptr, threads);
   if (!contender.with_lcp) return;
-  (collection ? libsais_plcp_gsa_omp : libsais_plcp_omp)(text.data(), as_signed(arrays.sa), as_signed(arrays.plcp), n, threads);
+  (collection ? libsais_plcp_gsa_omp : libsais_plcp_omp)(text.data(), as_signed(arrays.sa),
+                                                         as_signed(arrays.plcp), n, threads);
   libsais_lcp_omp(as_signed(arrays.plcp), as_signed(arrays.sa), as_signed(arrays.lcp), n, threads);
 #endif
 }
 
 void run(const Contender& contender, Text text, Arrays& arrays) {
   if (contender.name == "libsais") return run_libsais(contender, text, arrays);
-  if (contender.name == "divsufsort") return void(divsufsort(text.data(), as_signed(arrays.sa), static_cast<saidx_t>(text.size())));
-  if (contender.with_lcp) return gpusa::build_suffix_and_lcp_arrays(text, arrays.sa, arrays.lcp, contender.options);
+  if (contender.name == "divsufsort")
+    return void(divsufsort(text.data(), as_signed(arrays.sa), static_cast<saidx_t>(text.size())));
+  if (contender.with_lcp)
+    return gpusa::build_suffix_and_lcp_arrays(text, arrays.sa, arrays.lcp, contender.options);
   gpusa::build_suffix_array(text, arrays.sa, contender.options);
 }
 
@@ -82,7 +91,8 @@ void run_round(Contender& contender, Text text, Arrays& arrays) {
     for (auto* entries : {&arrays.sa, &arrays.lcp}) std::fill(entries->begin(), entries->end(), 0);
     seconds += bench::seconds_of([&] { run(contender, piece, arrays); }) / static_cast<double>(calls);
     const gpusa::Options checking{.kind = contender.options.kind};
-    contender.with_lcp ? gpusa::check_suffix_and_lcp_arrays(piece, arrays.sa, arrays.lcp, checking) : gpusa::check_suffix_array(piece, arrays.sa, checking);
+    contender.with_lcp ? gpusa::check_suffix_and_lcp_arrays(piece, arrays.sa, arrays.lcp, checking)
+                       : gpusa::check_suffix_array(piece, arrays.sa, checking);
   }
   if (seconds < contender.best) contender.best_stats = stats;
   contender.best = std::min(contender.best, seconds);
@@ -93,24 +103,34 @@ void compare(const std::vector<std::string>& arguments) {
   const std::vector<std::uint8_t> text = bench::read_file(arguments[0]);
   std::vector<Contender> contenders;
   for (const std::string& label : std::span(arguments).subspan(4)) {
-    contenders.push_back(parse_contender(label, arguments[1] == "collection" ? gpusa::TextKind::collection : gpusa::TextKind::raw));
+    contenders.push_back(parse_contender(
+        label, arguments[1] == "collection" ? gpusa::TextKind::collection : gpusa::TextKind::raw));
   }
 #ifndef GPUSA_HAVE_LIBSAIS
   std::erase_if(contenders, [](const Contender& contender) { return contender.name == "libsais"; });
 #endif
   const std::size_t slice = arguments[2] == "0" ? text.size() : std::stoull(arguments[2]);
   const bool any_lcp = std::ranges::any_of(contenders, &Contender::with_lcp);
-  Arrays arrays{std::vector<std::uint32_t>(slice), std::vector<std::uint32_t>(any_lcp ? slice : 0), std::vector<std::uint32_t>(any_lcp ? slice : 0)};
+  Arrays arrays{std::vector<std::uint32_t>(slice), std::vector<std::uint32_t>(any_lcp ? slice : 0),
+                std::vector<std::uint32_t>(any_lcp ? slice : 0)};
   for (int round = std::stoi(arguments[3]); round > 0; --round) {
     for (Contender& contender : contenders) run_round(contender, text, arrays);
   }
   for (const Contender& contender : contenders) {
     const gpusa::Stats& stats = contender.best_stats;
-    std::cout << nlohmann::ordered_json{{"contender", contender.label}, {"seconds", contender.best}, {"algorithm", to_string(stats.algorithm)},
-                                        {"extra_bytes", stats.peak_host_bytes}, {"phases", stats.seconds}} << '\n';
+    std::cout << nlohmann::ordered_json{{"contender", contender.label},
+                                        {"seconds", contender.best},
+                                        {"algorithm", to_string(stats.algorithm)},
+                                        {"extra_bytes", stats.peak_host_bytes},
+                                        {"serial_seconds", stats.serial_seconds},
+                                        {"phases", stats.seconds}}
+              << '\n';
   }
 }
 
 }  // namespace
 
-int main(int argc, char** argv) { return bench::run_program(argc, argv, 5, "sort-bench FILE raw|collection SLICE ROUNDS CONTENDER...", compare); }
+int main(int argc, char** argv) {
+  return bench::run_program(argc, argv, 5, "sort-bench FILE raw|collection SLICE ROUNDS CONTENDER...",
+                            compare);
+}

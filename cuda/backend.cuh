@@ -19,7 +19,9 @@ template <class... Arguments>
 void launch(cudaStream_t stream, void (*kernel)(Arguments...), u64 blocks, Arguments... arguments) {
   std::array<void*, sizeof...(Arguments)> pointers{&arguments...};
   if (blocks == 0) return;
-  check_cuda(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), dim3(static_cast<unsigned>(blocks)), dim3(block_threads), pointers.data(), 0, stream), "launch a kernel");
+  check_cuda(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), dim3(static_cast<unsigned>(blocks)),
+                              dim3(block_threads), pointers.data(), 0, stream),
+             "launch a kernel");
 }
 
 __device__ inline u64 global_thread() { return u64{blockIdx.x} * block_threads + threadIdx.x; }
@@ -39,7 +41,9 @@ __global__ void __launch_bounds__(block_threads) mark_kernel(u64 count, u32* wor
 
 struct PositionOf {
   template <class Item>
-  __host__ __device__ u32 operator()(const Item& item) const { return item.position; }
+  __host__ __device__ u32 operator()(const Item& item) const {
+    return item.position;
+  }
 };
 
 struct ArenaAllocator {
@@ -64,11 +68,14 @@ class CudaBackend : public Queue {
   explicit CudaBackend(const Queue& queue) : Queue(queue) {}
 
   template <class F>
-  void for_each(u64 count, F body) { launch(stream, for_each_kernel<F>, divide_up(count, block_threads), count, body); }
+  void for_each(u64 count, F body) {
+    launch(stream, for_each_kernel<F>, divide_up(count, block_threads), count, body);
+  }
 
   template <class F>
   void mark(u64 count, u64* words, F wanted) {
-    launch(stream, mark_kernel<F>, divide_up(count, block_threads), round_up(count, 64), reinterpret_cast<u32*>(words), wanted);
+    launch(stream, mark_kernel<F>, divide_up(count, block_threads), round_up(count, 64),
+           reinterpret_cast<u32*>(words), wanted);
   }
 
   template <class Item, class Less>
@@ -76,7 +83,8 @@ class CudaBackend : public Queue {
     const Arena::Scope scope(arena);
     ArenaAllocator allocator{&arena};
     try {
-      thrust::merge(thrust::cuda::par_nosync(allocator).on(stream), a, a + a_size, b, b + b_size, thrust::make_transform_output_iterator(out, PositionOf{}), less);
+      thrust::merge(thrust::cuda::par_nosync(allocator).on(stream), a, a + a_size, b, b + b_size,
+                    thrust::make_transform_output_iterator(out, PositionOf{}), less);
     } catch (const thrust::system_error& error) {
       check_cuda(static_cast<cudaError_t>(error.code().value()), "merge");
       throw DeviceError(error.what());

@@ -10,7 +10,9 @@ int count_devices() {
   if (status == cudaSuccess && count > 0) return count;
   cudaGetLastError();
   const bool no_driver = status == cudaErrorInsufficientDriver;
-  throw DeviceError(std::string("no CUDA device: ") + (no_driver ? "the NVIDIA driver is missing, or older than this build needs" : cudaGetErrorString(status)));
+  throw DeviceError(std::string("no CUDA device: ") +
+                    (no_driver ? "the NVIDIA driver is missing, or older than this build needs"
+                               : cudaGetErrorString(status)));
 }
 
 }  // namespace
@@ -22,7 +24,8 @@ std::vector<DeviceInfo> list_devices() {
   for (int id = 0, count = count_devices(); id < count; ++id) {
     cudaDeviceProp properties{};
     check_cuda(cudaGetDeviceProperties(&properties, id), "describe a device");
-    devices.push_back({id, properties.name, 10 * properties.major + properties.minor, properties.totalGlobalMem});
+    devices.push_back(
+        {id, properties.name, 10 * properties.major + properties.minor, properties.totalGlobalMem});
   }
   return devices;
 }
@@ -36,7 +39,8 @@ int current_device() {
 
 u64 free_device_bytes(int device) {
   if (const int count = count_devices(); device < 0 || device >= count) {
-    throw DeviceError("no CUDA device " + std::to_string(device) + ": this machine has " + std::to_string(count) + ", numbered from 0");
+    throw DeviceError("no CUDA device " + std::to_string(device) + ": this machine has " +
+                      std::to_string(count) + ", numbered from 0");
   }
   const DeviceScope scope(device);
   std::size_t free = 0;
@@ -64,7 +68,8 @@ void sort_on_device(const DeviceJob& job) {
   u8* const symbols = queue.arena.take<u8>(job.size * job.symbol_bytes);
   u32* const sa = queue.arena.take<u32>(job.size);
   const ResidentText text{symbols, job.size, job.symbol_bytes, job.collection};
-  run_phase("transfer", [&] { queue.upload(static_cast<const u8*>(job.text), job.size * job.symbol_bytes, symbols); });
+  run_phase("transfer",
+            [&] { queue.upload(static_cast<const u8*>(job.text), job.size * job.symbol_bytes, symbols); });
   run_phase("sort", [&] { queue_suffix_array(queue, text, job.algorithm, sa); });
   if (job.check) run_phase("verify", [&] { check_resident_array(queue, text, sa); });
   run_phase("transfer", [&] { queue.download(sa, job.size, job.sa); });
@@ -76,7 +81,9 @@ void sort_on_device(const DeviceJob& job) {
   }
   if (job.bwt != nullptr) {
     run_phase("bwt", [&] { queue_bwt(queue, text, sa, result); });
-    run_phase("transfer", [&] { queue.download(reinterpret_cast<const u8*>(result), job.size * job.symbol_bytes, job.bwt); });
+    run_phase("transfer", [&] {
+      queue.download(reinterpret_cast<const u8*>(result), job.size * job.symbol_bytes, job.bwt);
+    });
   }
 }
 

@@ -20,13 +20,16 @@ enum class PrimitiveAlgorithm { doubling, dc3, hybrid };
 template <class Index>
 constexpr u64 workspace_bytes(PrimitiveAlgorithm algorithm, u64 n) {
   if (algorithm == PrimitiveAlgorithm::doubling) return doubling_workspace_bytes<Index>(n);
-  return dc3_workspace_bytes<Index>(n, algorithm == PrimitiveAlgorithm::dc3 ? SampleRanking::recursion : SampleRanking::doubling);
+  return dc3_workspace_bytes<Index>(
+      n, algorithm == PrimitiveAlgorithm::dc3 ? SampleRanking::recursion : SampleRanking::doubling);
 }
 
 template <class Backend, class Symbol, class Index>
-void sort_over_primitives(Backend& backend, PrimitiveAlgorithm algorithm, const Symbol* text, u64 n, bool collection, Index* sa) {
+void sort_over_primitives(Backend& backend, PrimitiveAlgorithm algorithm, const Symbol* text, u64 n,
+                          bool collection, Index* sa) {
   if (algorithm == PrimitiveAlgorithm::doubling) return sort_by_doubling(backend, text, n, collection, sa);
-  sort_by_dc3(backend, text, n, collection, algorithm == PrimitiveAlgorithm::dc3 ? SampleRanking::recursion : SampleRanking::doubling, sa);
+  sort_by_dc3(backend, text, n, collection,
+              algorithm == PrimitiveAlgorithm::dc3 ? SampleRanking::recursion : SampleRanking::doubling, sa);
 }
 
 // The text, the suffix array and the workspace, which also has room for the LCP array and the BWT.
@@ -52,8 +55,8 @@ struct DeviceJob {
   u8* bwt;
   PrimitiveAlgorithm algorithm;
   int device;
-  u64 bytes;                                   // of device memory to use
-  bool check = false;                          // the suffix array, on the device
+  u64 bytes;                                    // of device memory to use
+  bool check = false;                           // the suffix array, on the device
   std::function<void(const char*)> on_phase{};  // called with the device idle
   std::function<void()> on_step{};              // may throw, to cancel
 };
@@ -68,7 +71,8 @@ class KeySorter {
   virtual u64 capacity() const = 0;
   // Sorts each of words[offsets[i], offsets[i + 1]) by bits [low_bit, high_bit). If it returns false or
   // throws, the words are as they were.
-  virtual bool sort(std::span<u64> words, std::span<const u32> offsets, unsigned low_bit, unsigned high_bit) = 0;
+  virtual bool sort(std::span<u64> words, std::span<const u32> offsets, unsigned low_bit,
+                    unsigned high_bit) = 0;
 };
 
 // A lane is a stream with a pinned buffer and device buffers. While one lane copies, another sorts.
@@ -77,8 +81,12 @@ struct Lanes {
   static constexpr u64 device_bytes_per_word = 18;
   static constexpr u64 fixed_device_bytes = u64{128} << 10;
 
-  static constexpr u64 device_bytes(u64 capacity) { return per_device * (capacity * device_bytes_per_word + fixed_device_bytes); }
-  static constexpr u64 capacity(u64 device_bytes) { return minus_or_zero(device_bytes / per_device, fixed_device_bytes) / device_bytes_per_word; }
+  static constexpr u64 device_bytes(u64 capacity) {
+    return per_device * (capacity * device_bytes_per_word + fixed_device_bytes);
+  }
+  static constexpr u64 capacity(u64 device_bytes) {
+    return minus_or_zero(device_bytes / per_device, fixed_device_bytes) / device_bytes_per_word;
+  }
 };
 
 std::unique_ptr<KeySorter> make_device_key_sorter(std::span<const int> devices, u64 lane_capacity);

@@ -12,7 +12,8 @@ namespace {
 
 class Lane {
  public:
-  Lane(int device, u64 capacity) : device_(device), bytes_(Lanes::device_bytes(capacity) / Lanes::per_device) {
+  Lane(int device, u64 capacity)
+      : device_(device), bytes_(Lanes::device_bytes(capacity) / Lanes::per_device) {
     const DeviceScope scope(device);
     memory_ = allocate_on_device(bytes_);
     pinned_ = allocate_pinned(capacity * sizeof(u64));
@@ -56,7 +57,8 @@ class DeviceKeySorter final : public KeySorter {
 
   u64 capacity() const override { return capacity_; }
 
-  bool sort(std::span<u64> words, std::span<const u32> offsets, unsigned low_bit, unsigned high_bit) override {
+  bool sort(std::span<u64> words, std::span<const u32> offsets, unsigned low_bit,
+            unsigned high_bit) override {
     // A lane has room for the edges of segments that average two words; tinier ones are no work for the host.
     if (offsets.size() > capacity_ / 2 + 2) return false;
     const auto give_back = [this](Lane* lane) {

@@ -1,6 +1,6 @@
 // CUB's scans and sorts. They run in place or between the two halves of a double buffer, which never overlap,
-// and their temporary storage comes from the arena. Radix sorts count in 64 bits; the other calls take an int,
-// and get at most a word for 64 symbols, or a lane's capacity.
+// and their temporary storage comes from the arena. Radix sorts count in 64 bits; the other calls take an
+// int, and get at most a word for 64 symbols, or a lane's capacity.
 #include <cub/device/device_radix_sort.cuh>
 #include <cub/device/device_scan.cuh>
 #include <cub/device/device_segmented_radix_sort.cuh>
@@ -33,7 +33,8 @@ void Queue::sort_pairs(Pairs<Key, Value>& pairs, u64 count, unsigned bits) {
   cub::DoubleBuffer<Key> keys(pairs.keys, pairs.spare_keys);
   cub::DoubleBuffer<Value> values(pairs.values, pairs.spare_values);
   with_storage(arena, "sort", [&](void* storage, std::size_t& bytes) {
-    return cub::DeviceRadixSort::SortPairs(storage, bytes, keys, values, count, 0, static_cast<int>(bits), stream);
+    return cub::DeviceRadixSort::SortPairs(storage, bytes, keys, values, count, 0, static_cast<int>(bits),
+                                           stream);
   });
   pairs = {keys.Current(), keys.Alternate(), values.Current(), values.Alternate()};
 }
@@ -41,16 +42,19 @@ void Queue::sort_pairs(Pairs<Key, Value>& pairs, u64 count, unsigned bits) {
 u64* Queue::sort_words(u64* words, u64* spare, u64 count, unsigned low_bit, unsigned high_bit) {
   cub::DoubleBuffer<u64> keys(words, spare);
   with_storage(arena, "sort", [&](void* storage, std::size_t& bytes) {
-    return cub::DeviceRadixSort::SortKeys(storage, bytes, keys, count, static_cast<int>(low_bit), static_cast<int>(high_bit), stream);
+    return cub::DeviceRadixSort::SortKeys(storage, bytes, keys, count, static_cast<int>(low_bit),
+                                          static_cast<int>(high_bit), stream);
   });
   return keys.Current();
 }
 
-u64* Queue::sort_segments(u64* words, u64* spare, u64 count, const u32* offsets, u64 segments, unsigned low_bit, unsigned high_bit) {
+u64* Queue::sort_segments(u64* words, u64* spare, u64 count, const u32* offsets, u64 segments,
+                          unsigned low_bit, unsigned high_bit) {
   cub::DoubleBuffer<u64> keys(words, spare);
   with_storage(arena, "sort", [&](void* storage, std::size_t& bytes) {
-    return cub::DeviceSegmentedRadixSort::SortKeys(storage, bytes, keys, static_cast<int>(count), static_cast<int>(segments), offsets, offsets + 1,
-                                                   static_cast<int>(low_bit), static_cast<int>(high_bit), stream);
+    return cub::DeviceSegmentedRadixSort::SortKeys(
+        storage, bytes, keys, static_cast<int>(count), static_cast<int>(segments), offsets, offsets + 1,
+        static_cast<int>(low_bit), static_cast<int>(high_bit), stream);
   });
   return keys.Current();
 }

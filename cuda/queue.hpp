@@ -21,14 +21,19 @@ class Queue {
   template <class Key, class Value>
   void sort_pairs(Pairs<Key, Value>& pairs, u64 count, unsigned bits);
   // Returns whichever of the two buffers holds the result.
-  u64* sort_segments(u64* words, u64* spare, u64 count, const u32* offsets, u64 segments, unsigned low_bit, unsigned high_bit);
+  u64* sort_segments(u64* words, u64* spare, u64 count, const u32* offsets, u64 segments, unsigned low_bit,
+                     unsigned high_bit);
   u64* sort_words(u64* words, u64* spare, u64 count, unsigned low_bit, unsigned high_bit);
 
   template <class T>
-  void copy(const T* from, u64 count, T* to) { transfer(from, count * sizeof(T), to, cudaMemcpyDeviceToDevice); }
+  void copy(const T* from, u64 count, T* to) {
+    transfer(from, count * sizeof(T), to, cudaMemcpyDeviceToDevice);
+  }
   // Pageable memory is free again on return; pinned memory, after the next wait.
   template <class T>
-  void upload(const T* from, u64 count, T* to) { transfer(from, count * sizeof(T), to, cudaMemcpyHostToDevice); }
+  void upload(const T* from, u64 count, T* to) {
+    transfer(from, count * sizeof(T), to, cudaMemcpyHostToDevice);
+  }
   template <class T>
   void download(const T* from, u64 count, T* to) {
     transfer(from, count * sizeof(T), to, cudaMemcpyDeviceToHost);

@@ -17,7 +17,8 @@ inline void check_cuda(cudaError_t status, const char* action) {
   throw DeviceError(std::string("CUDA could not ") + action + ": " + cudaGetErrorString(status));
 }
 
-// Makes a device current while it lives. Releasing cannot fail usefully, here and below, so it is not checked.
+// Makes a device current while it lives. Releasing cannot fail usefully, here and below, so it is not
+// checked.
 class DeviceScope {
  public:
   explicit DeviceScope(int device) {
@@ -35,7 +36,9 @@ class DeviceScope {
 template <auto release>
 struct Releaser {
   template <class T>
-  void operator()(T* resource) const { release(resource); }
+  void operator()(T* resource) const {
+    release(resource);
+  }
 };
 
 using DeviceMemory = std::unique_ptr<void, Releaser<cudaFree>>;

@@ -27,6 +27,7 @@ void check_options(const Options& options, unsigned symbol_bytes);
 void build(Context& context, StoredText& text, unsigned symbol_bytes, const Target& target);
 
 // The last step of build(), for a plan that is given.
-void run_plan(Context& context, const Plan& plan, std::span<const int> devices, StoredText& text, unsigned symbol_bytes, const Target& target);
+void run_plan(Context& context, const Plan& plan, std::span<const int> devices, StoredText& text,
+              unsigned symbol_bytes, const Target& target);
 
 }  // namespace gpusa::detail

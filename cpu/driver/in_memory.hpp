@@ -13,6 +13,7 @@ void with_symbols(const void* text, u64 size, unsigned symbol_bytes, const F& bo
 }
 
 // Runs an engine that holds the whole suffix array.
-void sort_in_memory(Context& context, const Plan& plan, int device, std::span<const u8> text, unsigned symbol_bytes, const Target& target);
+void sort_in_memory(Context& context, const Plan& plan, int device, std::span<const u8> text,
+                    unsigned symbol_bytes, const Target& target);
 
 }  // namespace gpusa::detail

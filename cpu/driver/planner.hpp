@@ -17,17 +17,17 @@ struct Job {
   bool wants_partitions = false;    // to be resumed, or shared between processes
   TextProfile profile;
 
-  u64 held_bytes = 0;              // that the text takes now, of the budget
-  u64 unpacked_bytes = 0;          // that it would take as bytes
+  u64 held_bytes = 0;               // that the text takes now, of the budget
+  u64 unpacked_bytes = 0;           // that it would take as bytes
   std::optional<u64> packed_bytes;  // and packed; none if it cannot be within the budget
   u64 rare_letter_runs = 0;
 };
 
 struct Machine {
   unsigned threads = 1;
-  u64 memory = 0;            // for the text and the sort
-  unsigned devices = 0;      // that may be used
-  u64 device_memory = 0;     // on each
+  u64 memory = 0;         // for the text and the sort
+  unsigned devices = 0;   // that may be used
+  u64 device_memory = 0;  // on each
 };
 
 struct Plan {

@@ -6,28 +6,35 @@ namespace {
 template <class Index>
 void run_pipeline(const ExternalJob& job, const ExternalSettings& settings, const Output& output) {
   const auto sort = [&](SuffixConsumer take) {
-    settings.algorithm == Algorithm::external_dc3 ? sort_by_external_dc3<Index>(job, take) : sort_by_external_doubling<Index>(job, settings.arity, take);
+    settings.algorithm == Algorithm::external_dc3
+        ? sort_by_external_dc3<Index>(job, take)
+        : sort_by_external_doubling<Index>(job, settings.arity, take);
   };
   output_externally<Index>(job, sort, output);
 }
 
 }  // namespace
 
-void sort_externally(Context& context, const TextSource& text, const ExternalSettings& settings, KeySorter* key_sorter, const Output& output) {
+void sort_externally(Context& context, const TextSource& text, const ExternalSettings& settings,
+                     KeySorter* key_sorter, const Output& output) {
   constexpr u64 streams = 6;  // the most that are open at once
   const u64 memory = std::min(settings.memory, 256 * text.size() + mib);
   const u64 stream_bytes = std::clamp<u64>(memory / 128, 16, 4 * mib);
-  const auto scratch = context.allocate<u64>(std::min(WordSorter::useful_scratch * context.threads(), memory / 16 / sizeof(u64)));
+  const auto scratch = context.allocate<u64>(
+      std::min(WordSorter::useful_scratch * context.threads(), memory / 16 / sizeof(u64)));
   const WordSorter words(context, scratch.span());
-  ExternalJob job{context, text, {}, minus_or_zero(memory, scratch.bytes() + streams * stream_bytes) / ExternalJob::sorters, stream_bytes, words, key_sorter};
+  ExternalJob job{
+      context,      text,
+      {},           minus_or_zero(memory, scratch.bytes() + streams * stream_bytes) / ExternalJob::sorters,
+      stream_bytes, words,
+      key_sorter};
   {
-    TextCursor cursor(job, std::max(job.sorter_bytes, stream_bytes));
-    for (u64 p = 0; p < text.size(); p += cursor.from(p).size()) {
-      const SymbolCounts counts = count_symbols(context, cursor.from(p));
-      std::transform(counts.begin(), counts.end(), job.counts.begin(), job.counts.begin(), std::plus<>());
-    }
+    TextCursor cursor = job.cursor(std::max(job.sorter_bytes, stream_bytes));
+    for (u64 p = 0; p < text.size(); p += cursor.from(p).size())
+      job.counts = count_symbols(context, cursor.from(p), job.counts);
   }
-  settings.entry_bytes == 4 ? run_pipeline<u32>(job, settings, output) : run_pipeline<u64>(job, settings, output);
+  settings.entry_bytes == 4 ? run_pipeline<u32>(job, settings, output)
+                            : run_pipeline<u64>(job, settings, output);
 }
 
 }  // namespace gpusa::detail

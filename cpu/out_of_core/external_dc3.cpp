@@ -10,9 +10,13 @@ namespace {
 template <class Index>
 class TopReader {
  public:
-  explicit TopReader(const ExternalJob& job) : cursor_(job, job.stream_bytes), size_(job.text.size()), collection_(job.context.is_collection()) {
+  explicit TopReader(const ExternalJob& job)
+      : cursor_(job.cursor(job.stream_bytes)),
+        size_(job.text.size()),
+        collection_(job.context.is_collection()) {
     largest_ = collection_ ? job.counts[0] : 0;
-    for (unsigned c = collection_ ? 1 : 0; c < 256; ++c) value_[c] = static_cast<Index>(largest_ += job.counts[c] > 0);
+    for (unsigned c = collection_ ? 1 : 0; c < 256; ++c)
+      value_[c] = static_cast<Index>(largest_ += job.counts[c] > 0);
   }
 
   u64 largest() const { return largest_; }
@@ -40,18 +44,27 @@ class Level {
   // With n = 1 mod 3, the empty suffix joins the sample, so that a unique name ends the first half.
   // The texts of the levels below go into `texts`, from entry `first_free` on.
   Level(const ExternalJob& job, u64 size, u64 largest_symbol, TempFile& texts, u64 first_free)
-      : job_(job), texts_(texts), first_free_(first_free), size_(size), symbol_bits_(bits_for(largest_symbol)), ones_((size + 2) / 3), sample_size_(ones_ + size / 3) {}
+      : job_(job),
+        texts_(texts),
+        first_free_(first_free),
+        size_(size),
+        symbol_bits_(bits_for(largest_symbol)),
+        ones_((size + 2) / 3),
+        sample_size_(ones_ + size / 3) {}
 
   // `open` gives a fresh reader of the text.
   template <class Open>
   void sort(const Open& open, SuffixConsumer take) const {
     auto ranks = make_ranks();
-    if (const u64 names = name_triples(open(), *ranks); names < sample_size_) ranks = rank_by_recursion(*ranks, names);
+    if (const u64 names = name_triples(open(), *ranks); names < sample_size_)
+      ranks = rank_by_recursion(*ranks, names);
     merge(open(), *ranks, take);
   }
 
  private:
-  std::unique_ptr<Ranks> make_ranks() const { return std::make_unique<Ranks>(job_, sample_size_, std::array{bits_for(size_)}); }
+  std::unique_ptr<Ranks> make_ranks() const {
+    return std::make_unique<Ranks>(job_, sample_size_, std::array{bits_for(size_)});
+  }
 
   template <class Reader>
   u64 name_triples(Reader reader, Ranks& named) const {
@@ -87,9 +100,14 @@ class Level {
     }
     auto ranks = make_ranks();
     Index rank = 0;
-    Level(job_, sample_size_, names, texts_, first_free_ + sample_size_).sort([&] { return RecordReader<Index>(job_.context, texts_, job_.stream_bytes, sample_size_, first_free_); }, [&](u64 i) {
-      ranks->push({static_cast<Index>(i < ones_ ? 3 * i + 1 : 3 * (i - ones_) + 2), ++rank});
-    });
+    Level(job_, sample_size_, names, texts_, first_free_ + sample_size_)
+        .sort(
+            [&] {
+              return RecordReader<Index>(job_.context, texts_, job_.stream_bytes, sample_size_, first_free_);
+            },
+            [&](u64 i) {
+              ranks->push({static_cast<Index>(i < ones_ ? 3 * i + 1 : 3 * (i - ones_) + 2), ++rank});
+            });
     texts_.discard(first_free_ * sizeof(Index), sample_size_ * sizeof(Index));
     ranks->sort();
     return ranks;
@@ -98,8 +116,10 @@ class Level {
   template <class Reader>
   void merge(Reader reader, Ranks& ranks, SuffixConsumer take) const {
     const unsigned rank_bits = bits_for(sample_size_);
-    ExternalSorter<Index, 5, 2> rest(job_, ones_, {symbol_bits_, rank_bits});  // symbol, next rank, next symbol, rank after, position
-    ExternalSorter<Index, 5, 1> sample(job_, sample_size_, {rank_bits});       // rank, symbol, next symbol, next sampled rank, position
+    ExternalSorter<Index, 5, 2> rest(
+        job_, ones_, {symbol_bits_, rank_bits});  // symbol, next rank, next symbol, rank after, position
+    ExternalSorter<Index, 5, 1> sample(
+        job_, sample_size_, {rank_bits});  // rank, symbol, next symbol, next sampled rank, position
     const auto next_rank = [&] { return ranks.empty() ? 0 : ranks.pop()[1]; };
     Index symbol = reader.next();
     Index rank_one = next_rank();
@@ -122,7 +142,8 @@ class Level {
     while (!rest.empty() && !sample.empty()) {
       const auto& a = rest.front();
       const auto& b = sample.front();
-      const bool rest_first = b[4] % 3 == 1 ? std::tie(a[0], a[1]) < std::tie(b[1], b[3]) : std::tie(a[0], a[2], a[3]) < std::tie(b[1], b[2], b[3]);
+      const bool rest_first = b[4] % 3 == 1 ? std::tie(a[0], a[1]) < std::tie(b[1], b[3])
+                                            : std::tie(a[0], a[2], a[3]) < std::tie(b[1], b[2], b[3]);
       take(rest_first ? rest.pop()[4] : sample.pop()[4]);
     }
     while (!rest.empty()) take(rest.pop()[4]);

@@ -1,5 +1,5 @@
-// Prefix doubling, or quadrupling, with discarding. A round sorts the suffixes by (position mod depth, position
-// div depth), which puts each beside those that it needs, and then the tuples of their names.
+// Prefix doubling, or quadrupling, with discarding. A round sorts the suffixes by (position mod depth,
+// position div depth), which puts each beside those that it needs, and then the tuples of their names.
 #include "cpu/out_of_core/external_sorter.hpp"
 
 namespace gpusa::detail {
@@ -8,7 +8,8 @@ namespace {
 template <class Index, unsigned arity>
 class Doubling {
  public:
-  explicit Doubling(const ExternalJob& job) : job_(job), size_(job.text.size()), position_bits_(bits_for(size_)), settled_(job.context) {}
+  explicit Doubling(const ExternalJob& job)
+      : job_(job), size_(job.text.size()), position_bits_(bits_for(size_)), settled_(job.context) {}
 
   void sort(SuffixConsumer take) {
     job_.context.begin_phase("sort", size_);
@@ -33,9 +34,13 @@ class Doubling {
 
   unsigned turn() const { return std::min(log_depth_, position_bits_); }
   Pair entry(u64 p, Index name, bool unique) const {
-    return {static_cast<Index>(((p & low_bits(turn())) << (position_bits_ - turn()) | p >> turn()) << 1 | unique), name};
+    return {
+        static_cast<Index>(((p & low_bits(turn())) << (position_bits_ - turn()) | p >> turn()) << 1 | unique),
+        name};
   }
-  std::unique_ptr<Named> make_named() const { return std::make_unique<Named>(job_, size_, std::array{position_bits_ + 1}); }
+  std::unique_ptr<Named> make_named() const {
+    return std::make_unique<Named>(job_, size_, std::array{position_bits_ + 1});
+  }
 
   // old_name(tuple) is the name that its suffix had. Tuples that are `final` are in their order already.
   template <class Sorter, class OldName, class Final>
@@ -49,7 +54,8 @@ class Doubling {
       if (old_name(tuple) != group) passed = 0;
       group = old_name(tuple);
       if (!like_previous) current = group + passed;
-      const bool like_next = !tuples.empty() && !is_final(tuple) && std::equal(tuple.begin(), tuple.end() - 1, tuples.front().begin());
+      const bool like_next = !tuples.empty() && !is_final(tuple) &&
+                             std::equal(tuple.begin(), tuple.end() - 1, tuples.front().begin());
       named.push(entry(tuple[arity], current, !like_previous && !like_next));
       like_previous = like_next;
     }
@@ -59,7 +65,8 @@ class Doubling {
   std::unique_ptr<Named> name_leading_symbols() {
     std::array<u64, 256> code{};
     u64 letters = 0;
-    for (unsigned c = job_.context.is_collection() ? 1 : 0; c < 256; ++c) code[c] = letters += job_.counts[c] > 0;
+    for (unsigned c = job_.context.is_collection() ? 1 : 0; c < 256; ++c)
+      code[c] = letters += job_.counts[c] > 0;
     const unsigned bits = bits_for(letters);
     const unsigned per_field = std::bit_floor(32 / bits);
     const unsigned depth = per_field * arity;
@@ -78,14 +85,17 @@ class Doubling {
         u64 carry = code[symbols[end - 1 - begin]];
         if (carry == 0) tuple = {};
         for (unsigned f = 0; f < arity; ++f) {
-          tuple[f] = static_cast<Index>(std::exchange(carry, tuple[f] & low_bits(bits)) << (bits * (per_field - 1)) | tuple[f] >> bits);
+          tuple[f] = static_cast<Index>(
+              std::exchange(carry, tuple[f] & low_bits(bits)) << (bits * (per_field - 1)) | tuple[f] >> bits);
         }
         tuple[arity] = static_cast<Index>(end - 1);
         tuples.push(tuple);
       }
     }
     auto named = make_named();
-    name(tuples, *named, [](const Tuple&) { return Index{1}; }, [&](const Tuple& t) { return (t[arity - 1] & low_bits(bits)) == 0; });
+    name(
+        tuples, *named, [](const Tuple&) { return Index{1}; },
+        [&](const Tuple& t) { return (t[arity - 1] & low_bits(bits)) == 0; });
     named->sort();
     return named;
   }
@@ -120,7 +130,8 @@ class Doubling {
     u64 done = 0;
     while (!named.empty()) {
       const auto [key, name] = named.pop();
-      const u64 p = (u64{key} >> 1 >> (position_bits_ - turned)) | (u64{key} >> 1 & low_bits(position_bits_ - turned)) << turned;
+      const u64 p = (u64{key} >> 1 >> (position_bits_ - turned)) |
+                    (u64{key} >> 1 & low_bits(position_bits_ - turned)) << turned;
       if (p != last + depth) end_chain(0);
       if ((key & 1) == 0) {
         shift_in(name, last = p);

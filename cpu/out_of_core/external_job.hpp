@@ -4,7 +4,7 @@
 #include "cpu/sort/output.hpp"
 #include "cpu/sort/word_sort.hpp"
 #include "cpu/text/symbol_counts.hpp"
-#include "cpu/text/text_source.hpp"
+#include "cpu/text/text_cursor.hpp"
 #include "cuda/device.hpp"
 
 namespace gpusa::detail {
@@ -20,25 +20,8 @@ struct ExternalJob {
   u64 stream_bytes;  // of the buffer of a sequential reader or writer
   const WordSorter& words;
   KeySorter* key_sorter;  // may be null
-};
 
-// A window on the text that moves to wherever it is asked to look.
-class TextCursor {
- public:
-  TextCursor(const ExternalJob& job, u64 bytes) : text_(job.text), buffer_(job.context.allocate<u8>(std::min(bytes, job.text.size()))) {}
-
-  // At least one symbol from p on, which lies in the text.
-  std::span<const u8> from(u64 p) {
-    if (p - first_ >= window_.size()) window_ = text_.read(first_ = p, buffer_.span().first(std::min(buffer_.size(), text_.size() - p)));
-    return window_.subspan(p - first_);
-  }
-  u8 at(u64 p) { return from(p)[0]; }
-
- private:
-  const TextSource& text_;
-  Buffer<u8> buffer_;
-  std::span<const u8> window_;
-  u64 first_ = 0;
+  TextCursor cursor(u64 bytes) const { return {context, text, bytes}; }
 };
 
 // Takes a suffix array, entry by entry.

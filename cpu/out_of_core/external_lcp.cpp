@@ -1,6 +1,6 @@
-// LCP and BWT with neither the text nor the suffix array in memory, after Kärkkäinen and Kempa's LCPscan (2016).
-// In text order, most LCP values are the previous one less 1. The others, which sum to O(n log n), are found by
-// comparison: with one window of the text in memory, while the rest streams past.
+// LCP and BWT with neither the text nor the suffix array in memory, after Kärkkäinen and Kempa's LCPscan
+// (2016). In text order, most LCP values are the previous one less 1. The others, which sum to O(n log n),
+// are found by comparison: with one window of the text in memory, while the rest streams past.
 #include "cpu/out_of_core/external_sorter.hpp"
 #include "cpu/text/common_prefix.hpp"
 
@@ -10,8 +10,13 @@ namespace {
 class Comparer {
  public:
   Comparer(const ExternalJob& job, u64 window_bytes)
-      : size_(job.text.size()), collection_(job.context.is_collection()), window_bytes_(window_bytes), window_(job, window_bytes),
-        stream_(job, job.stream_bytes), beyond_window_(job, overrun_bytes(job)), beyond_stream_(job, overrun_bytes(job)) {}
+      : size_(job.text.size()),
+        collection_(job.context.is_collection()),
+        window_bytes_(window_bytes),
+        window_(job.cursor(window_bytes)),
+        stream_(job.cursor(job.stream_bytes)),
+        beyond_window_(job.cursor(overrun_bytes(job))),
+        beyond_stream_(job.cursor(overrun_bytes(job))) {}
 
   // Calls come by the window of `other`, and within it by p.
   u64 common(u64 p, u64 other) {
@@ -44,14 +49,22 @@ template <class Index>
 class ExternalLcp {
  public:
   ExternalLcp(const ExternalJob& job, const Output& output)
-      : job_(job), output_(output), size_(job.text.size()), bits_(bits_for(size_)), window_bytes_(std::max<u64>(job.sorter_bytes, 1)),
-        slots_(job.context), pairs_(job, size_, {bits_for(size_ / window_bytes_), bits_}), lengths_(job, size_, {bits_}) {}
+      : job_(job),
+        output_(output),
+        size_(job.text.size()),
+        bits_(bits_for(size_)),
+        window_bytes_(std::max<u64>(job.sorter_bytes, 1)),
+        slots_(job.context),
+        pairs_(job, size_, {bits_for(size_ / window_bytes_), bits_}),
+        lengths_(job, size_, {bits_}) {}
 
   void run(FunctionRef<void(SuffixConsumer)> sort) {
     ExternalSorter<Index, 3, 1> by_position(job_, size_, {bits_});  // position, the suffix before it, slot
     Index slot = 0;
     Index previous = 0;
-    sort([&](u64 p) { by_position.push({static_cast<Index>(p), std::exchange(previous, static_cast<Index>(p)), slot++}); });
+    sort([&](u64 p) {
+      by_position.push({static_cast<Index>(p), std::exchange(previous, static_cast<Index>(p)), slot++});
+    });
     job_.context.begin_phase(output_.extras.lcp ? "lcp" : "bwt", 4);
     by_position.sort();
     find_irreducible(by_position);
@@ -65,13 +78,14 @@ class ExternalLcp {
   void find_irreducible(ExternalSorter<Index, 3, 1>& by_position) {
     std::array<u64, 256> bucket_begin{};
     for (unsigned c = 1; c < 256; ++c) bucket_begin[c] = bucket_begin[c - 1] + job_.counts[c - 1];
-    TextCursor text(job_, job_.stream_bytes);
+    TextCursor text = job_.cursor(job_.stream_bytes);
     RecordWriter<std::array<Index, 2>> slots(job_.context, slots_, job_.stream_bytes);
     u64 expected = size_;  // the neighbour, if the previous position's match goes on
     while (!by_position.empty()) {
       const auto [p, other, slot] = by_position.pop();
       const u8 c = text.at(p);
-      const bool is_zero = !output_.extras.lcp || slot == bucket_begin[c] || (job_.context.is_collection() && c == 0);
+      const bool is_zero =
+          !output_.extras.lcp || slot == bucket_begin[c] || (job_.context.is_collection() && c == 0);
       const Kind kind = is_zero ? zero : other == expected ? one_less : irreducible;
       if (kind == irreducible) pairs_.push({static_cast<Index>(other / window_bytes_), p, other});
       slots.push({slot, kind});
@@ -94,7 +108,7 @@ class ExternalLcp {
 
   void write() {
     ExternalSorter<Index, 4, 1> by_slot(job_, size_, {bits_});  // slot, position, lcp, symbol before
-    TextCursor text(job_, job_.stream_bytes);
+    TextCursor text = job_.cursor(job_.stream_bytes);
     RecordReader<std::array<Index, 2>> slots(job_.context, slots_, job_.stream_bytes, size_);
     Index common = 0;
     for (u64 p = 0; p < size_; ++p) {
@@ -117,7 +131,7 @@ class ExternalLcp {
   u64 size_;
   unsigned bits_;
   u64 window_bytes_;
-  TempFile slots_;                      // in text order: slot, kind
+  TempFile slots_;                       // in text order: slot, kind
   ExternalSorter<Index, 3, 2> pairs_;    // window, position, the suffix before it
   ExternalSorter<Index, 2, 1> lengths_;  // position, lcp
 };

@@ -16,14 +16,20 @@ class ExternalSorter {
  public:
   using Record = std::array<Index, fields>;
 
-  // Key k has at most key_bits[k] bits; one of 0 bits is ignored. Memory is taken at the first push, and given back after the last pop.
+  // Key k has at most key_bits[k] bits; one of 0 bits is ignored. Memory is taken at the first push, and
+  // given back after the last pop.
   ExternalSorter(const ExternalJob& job, u64 most_records, std::array<unsigned, keys> key_bits)
-      : job_(job), key_bits_(key_bits), capacity_(std::clamp<u64>(std::min(job.sorter_bytes / (sizeof(Record) + sizeof(u64)), most_records + 1), 4, u64{1} << 31)), index_bits_(bits_for(capacity_)) {
+      : job_(job),
+        key_bits_(key_bits),
+        capacity_(std::clamp<u64>(
+            std::min(job.sorter_bytes / (sizeof(Record) + sizeof(u64)), most_records + 1), 4, u64{1} << 31)),
+        index_bits_(bits_for(capacity_)) {
     for (const unsigned bits : key_bits) total_bits_ += bits;
   }
 
   void push(const Record& record) {
-    if (count_ == records_.size()) [[unlikely]] make_room();
+    if (count_ == records_.size()) [[unlikely]]
+      make_room();
     records_[count_++] = record;
   }
 
@@ -31,7 +37,8 @@ class ExternalSorter {
   void sort() {
     if (runs_.empty()) return order_pushed();
     write_run();
-    const u64 fan_in = std::max<u64>(std::min<u64>(capacity_ / 4, 4), capacity_ * sizeof(Record) / least_block);
+    const u64 fan_in =
+        std::max<u64>(std::min<u64>(capacity_ / 4, 4), capacity_ * sizeof(Record) / least_block);
     while (runs_.size() > fan_in) merge_level(fan_in);
     open(runs_);
   }
@@ -81,7 +88,8 @@ class ExternalSorter {
     int shift = static_cast<int>(skipped + width);
     for (unsigned k = 0; k < keys; ++k) {
       shift -= static_cast<int>(key_bits_[k]);
-      if (key_bits_[k] > 0 && shift > -64 && shift < 64) part |= shift >= 0 ? u64{record[k]} << shift : u64{record[k]} >> -shift;
+      if (key_bits_[k] > 0 && shift > -64 && shift < 64)
+        part |= shift >= 0 ? u64{record[k]} << shift : u64{record[k]} >> -shift;
     }
     return part & low_bits(width);
   }
@@ -92,18 +100,25 @@ class ExternalSorter {
     const u64 index_mask = low_bits(index_bits_);
     const unsigned width = std::min(64 - index_bits_, total_bits_ - skipped);
     const auto fill = [&](u64 begin, u64 end) {
-      for_each_prefetched(begin, end, [&](u64 i) { return &records_[words[i] & index_mask]; },
-                          [&](u64 i) { words[i] = key_part(records_[words[i] & index_mask], skipped, width) << index_bits_ | (words[i] & index_mask); });
+      for_each_prefetched(
+          begin, end, [&](u64 i) { return &records_[words[i] & index_mask]; },
+          [&](u64 i) {
+            words[i] = key_part(records_[words[i] & index_mask], skipped, width) << index_bits_ |
+                       (words[i] & index_mask);
+          });
     };
     count < task_limit ? fill(0, count) : for_each_range(job_.context, count, fill);
-    const bool on_device = skipped == 0 && job_.key_sorter != nullptr && count <= job_.key_sorter->capacity() &&
-                           job_.key_sorter->sort({words, count}, std::array<u32, 2>{0, static_cast<u32>(count)}, index_bits_, index_bits_ + width);
+    const bool on_device =
+        skipped == 0 && job_.key_sorter != nullptr && count <= job_.key_sorter->capacity() &&
+        job_.key_sorter->sort({words, count}, std::array<u32, 2>{0, static_cast<u32>(count)}, index_bits_,
+                              index_bits_ + width);
     if (!on_device) job_.words.sort(words, count, index_bits_);
     if (skipped + width == total_bits_) return;
 
     const auto order_ties = [&](u64 begin, u64 end) {
       for (u64 last = begin; begin < end; begin = last) {
-        if (begin + prefetch_distance < end) prefetch(&records_[words[begin + prefetch_distance] & index_mask]);
+        if (begin + prefetch_distance < end)
+          prefetch(&records_[words[begin + prefetch_distance] & index_mask]);
         for (++last; last < end && (words[last] ^ words[begin]) >> index_bits_ == 0;) ++last;
         if (last - begin > 1) order(words + begin, last - begin, skipped + width);
       }
@@ -114,7 +129,8 @@ class ExternalSorter {
       const u64 last = std::min(count, edges.back() + task_limit) - 1;
       edges.push_back(std::upper_bound(words + last, words + count, words[last] | index_mask) - words);
     }
-    for_each_task(job_.context, edges.size() - 1, [&](u64 task) { order_ties(edges[task], edges[task + 1]); });
+    for_each_task(job_.context, edges.size() - 1,
+                  [&](u64 task) { order_ties(edges[task], edges[task + 1]); });
   }
 
   void order_pushed() {
@@ -127,7 +143,9 @@ class ExternalSorter {
     for_each_task(job_.context, divide_up(count_, per_task), [&](u64 task) {
       const u64 begin = task * per_task;
       std::vector<Record> buffer(std::min(per_task, count_ - begin));
-      for_each_prefetched(0, buffer.size(), [&](u64 i) { return &record(begin + i); }, [&](u64 i) { buffer[i] = record(begin + i); });
+      for_each_prefetched(
+          0, buffer.size(), [&](u64 i) { return &record(begin + i); },
+          [&](u64 i) { buffer[i] = record(begin + i); });
       file.write_at((first + begin) * sizeof(Record), buffer.data(), buffer.size() * sizeof(Record));
     });
   }
@@ -160,11 +178,17 @@ class ExternalSorter {
     });
     const Record* bound = nullptr;
     for (const Run& run : merging_) {
-      if (run.first < run.end && (bound == nullptr || less(records_[run.end_held - 1], *bound))) bound = &records_[run.end_held - 1];
+      if (run.first < run.end && (bound == nullptr || less(records_[run.end_held - 1], *bound)))
+        bound = &records_[run.end_held - 1];
     }
     at_ = count_ = 0;
     for (Run& run : merging_) {
-      const u64 end = bound == nullptr ? run.end_held : std::upper_bound(records_.data() + run.begin_held, records_.data() + run.end_held, *bound, [&](const Record& a, const Record& b) { return less(a, b); }) - records_.data();
+      const u64 end =
+          bound == nullptr
+              ? run.end_held
+              : std::upper_bound(records_.data() + run.begin_held, records_.data() + run.end_held, *bound,
+                                 [&](const Record& a, const Record& b) { return less(a, b); }) -
+                    records_.data();
       while (run.begin_held < end) order_[count_++] = run.begin_held++;
     }
     if (count_ > 0) order(order_.data(), count_, 0);
@@ -179,7 +203,8 @@ class ExternalSorter {
       const auto runs = std::span(runs_).subspan(r, std::min(group, runs_.size() - r));
       longer.push_back({runs.front().first, runs.back().end});
       u64 written = runs.front().first;
-      for (open(runs); count_ > 0; merge_batch()) write_ordered(*merged, std::exchange(written, written + count_));
+      for (open(runs); count_ > 0; merge_batch())
+        write_ordered(*merged, std::exchange(written, written + count_));
       file_->discard(runs.front().first * sizeof(Record), (written - runs.front().first) * sizeof(Record));
     }
     runs_ = std::move(longer);

@@ -10,7 +10,9 @@ class RecordWriter {
  public:
   // Writes from record number `first` on.
   RecordWriter(Context& context, TempFile& file, u64 buffer_bytes, u64 first = 0)
-      : file_(file), buffer_(context.allocate<Record>(divide_up(buffer_bytes, sizeof(Record)))), written_(first) {}
+      : file_(file),
+        buffer_(context.allocate<Record>(divide_up(buffer_bytes, sizeof(Record)))),
+        written_(first) {}
 
   void push(const Record& record) {
     buffer_[count_++] = record;
@@ -34,7 +36,10 @@ template <class Record>
 class RecordReader {
  public:
   RecordReader(Context& context, const TempFile& file, u64 buffer_bytes, u64 count, u64 first = 0)
-      : file_(file), buffer_(context.allocate<Record>(divide_up(buffer_bytes, sizeof(Record)))), end_(first + count), read_(first) {}
+      : file_(file),
+        buffer_(context.allocate<Record>(divide_up(buffer_bytes, sizeof(Record)))),
+        end_(first + count),
+        read_(first) {}
 
   // All zeros after the last.
   Record next() {
@@ -42,7 +47,8 @@ class RecordReader {
       if (read_ == end_) return {};
       at_ = 0;
       count_ = std::min(buffer_.size(), end_ - read_);
-      file_.read_at(std::exchange(read_, read_ + count_) * sizeof(Record), buffer_.data(), count_ * sizeof(Record));
+      file_.read_at(std::exchange(read_, read_ + count_) * sizeof(Record), buffer_.data(),
+                    count_ * sizeof(Record));
     }
     return buffer_[at_++];
   }

@@ -19,8 +19,9 @@ void agree_on_settings(Team& team, PartitionSettings& settings) {
 
 }  // namespace
 
-void sort_by_partitions(Context& context, const PackedText& text, PartitionSettings settings, const Output& output,
-                        KeySorter* key_sorter, const Checkpoints& checkpoints, Team* team) {
+void sort_by_partitions(Context& context, const PackedText& text, PartitionSettings settings,
+                        const Output& output, KeySorter* key_sorter, const Checkpoints& checkpoints,
+                        Team* team) {
   if (team != nullptr) agree_on_settings(*team, settings);
   SuffixOrder order(text.view(), settings.period);
   rank_sample(context, order, text.runs(), settings, output.extras.lcp, team);
@@ -34,12 +35,11 @@ void sort_by_partitions(Context& context, const PackedText& text, PartitionSetti
   while (!own.empty() && own.front().end_slot() <= checkpoints.done) own = own.subspan(1);
   if (own.empty()) return;
   context.begin_phase("sort", own.back().end_slot() - own.front().first_slot);
-  if (own.front().first_slot > 0 && checkpoints.done > 0) partitions.set_previous(checkpoints.position_at(own.front().first_slot - 1));
-  if (own.front().first_slot > 0 && team != nullptr) partitions.set_previous(partitions.last_before(own.front()));
-  for (const Partition& partition : own) {
-    partitions.sort(partition);
-    if (checkpoints.reached) checkpoints.reached(partition.end_slot());
-  }
+  if (own.front().first_slot > 0 && checkpoints.done > 0)
+    partitions.set_previous(checkpoints.position_at(own.front().first_slot - 1));
+  if (own.front().first_slot > 0 && team != nullptr)
+    partitions.set_previous(partitions.last_before(own.front()));
+  for (const Partition& partition : own) partitions.sort(partition);
 }
 
 }  // namespace gpusa::detail

@@ -1,5 +1,5 @@
-// The partition engine (Kärkkäinen 2007, with radix sort on packed keys in place of string comparison). Only the
-// packed text, the ranks of a sample and one partition are in memory; the arrays stream to the output.
+// The partition engine (Kärkkäinen 2007, with radix sort on packed keys in place of string comparison). Only
+// the packed text, the ranks of a sample and one partition are in memory; the arrays stream to the output.
 #pragma once
 
 #include <functional>
@@ -13,10 +13,10 @@ namespace gpusa::detail {
 struct Checkpoints {
   u64 done = 0;                           // slots that the output has already
   std::function<u64(u64)> position_at{};  // of one of those
-  std::function<void(u64)> reached{};     // all slots before this one have been output
 };
 
-void sort_by_partitions(Context& context, const PackedText& text, PartitionSettings settings, const Output& output,
-                        KeySorter* key_sorter, const Checkpoints& checkpoints, Team* team);
+void sort_by_partitions(Context& context, const PackedText& text, PartitionSettings settings,
+                        const Output& output, KeySorter* key_sorter, const Checkpoints& checkpoints,
+                        Team* team);
 
 }  // namespace gpusa::detail

@@ -1,6 +1,6 @@
 // Going through a suffix array in order, the suffixes one position earlier must fill their first symbols'
-// buckets in order. That holds for the true array and for no other. Likewise, two neighbours in a bucket share one
-// symbol more than the least lcp between the suffixes that follow them.
+// buckets in order. That holds for the true array and for no other. Likewise, two neighbours in a bucket
+// share one symbol more than the least lcp between the suffixes that follow them.
 #include "cpu/sort/check.hpp"
 
 #include "cpu/support/parallel.hpp"
@@ -13,23 +13,33 @@ constexpr u64 slice_bytes_per_entry = 40;
 constexpr u64 none = ~u64{0};
 
 [[noreturn]] void reject(const char* array, u64 slot, u64 found, const std::string& why) {
-  throw CheckFailed("entry " + std::to_string(slot) + " of the " + array + " is " + std::to_string(found) + ", " + why);
+  throw CheckFailed("entry " + std::to_string(slot) + " of the " + array + " is " + std::to_string(found) +
+                    ", " + why);
 }
 
 void expect(const char* array, u64 first, std::span<const u64> found, const u64* expected) {
   const auto [at, wanted] = std::mismatch(found.begin(), found.end(), expected);
-  if (at != found.end()) reject(array, first + (at - found.begin()), *at, "where the text and the other entries call for " + std::to_string(*wanted));
+  if (at != found.end())
+    reject(array, first + (at - found.begin()), *at,
+           "where the text and the other entries call for " + std::to_string(*wanted));
 }
 
 class Checker {
  public:
   Checker(Context& context, const TextSource& text, const StoredArrays& arrays)
-      : context_(context), text_(text), arrays_(arrays), size_(text.size()), collection_(context.is_collection()) {
-    const u64 spare = size_ < mib && context.options().memory == 0 ? Context::memory_taken_for_granted : context.spare_memory();
+      : context_(context),
+        text_(text),
+        arrays_(arrays),
+        size_(text.size()),
+        collection_(context.is_collection()) {
+    const u64 spare = size_ < mib && context.options().memory == 0 ? Context::memory_taken_for_granted
+                                                                   : context.spare_memory();
     slice_ = std::clamp<u64>(spare / 8 / context.threads() / slice_bytes_per_entry, 256, longest_slice);
     const u64 few_slices = slice_ * context.threads() * 4;
     const bool fits = text.is_in_memory() || size_ + 9 * few_slices <= spare / 8 * 7;
-    window_ = context.allocate<u8>(text.is_in_memory() ? 0 : fits ? size_ : std::clamp<u64>(spare / 8, 1, 64 * mib));
+    window_ = context.allocate<u8>(text.is_in_memory() ? 0
+                                   : fits              ? size_
+                                                       : std::clamp<u64>(spare / 8, 1, 64 * mib));
     block_ = std::min(size_, fits ? few_slices : std::max(slice_, spare / 4 * 3 / 10));
     if (fits) whole_ = text.read(0, {window_.data(), size_});
   }
@@ -43,7 +53,8 @@ class Checker {
       const u64 count = std::min(block_, size_ - first);
       read_block(first, sa.span().first(count), before.data());
       const u64 group = slice_ * context_.threads() * 4;
-      for (u64 at = 0; at < count; at += group) check_slices(first + at, sa.span().subspan(at, std::min(group, count - at)), &before[at]);
+      for (u64 at = 0; at < count; at += group)
+        check_slices(first + at, sa.span().subspan(at, std::min(group, count - at)), &before[at]);
     }
   }
 
@@ -57,7 +68,8 @@ class Checker {
   template <class F>
   void for_each_window(const F& take) const {
     if (!whole_.empty()) return take(0, whole_);
-    for (u64 first = 0; first < size_; first += window_.size()) take(first, text_.read(first, window_.span().first(std::min(window_.size(), size_ - first))));
+    for (u64 first = 0; first < size_; first += window_.size())
+      take(first, text_.read(first, window_.span().first(std::min(window_.size(), size_ - first))));
   }
 
   void expect_entries(u64 first, std::span<const u64> sa, const u64* lcp, std::vector<u64>& found) const {
@@ -115,27 +127,36 @@ class Checker {
       for_each_range(context_, sa.size(), [=](u64 begin, u64 end) {
         const auto inside = [=](u64 i) { return sa[i] - 1 - start < symbols.size(); };
         const auto address = [=](u64 i) { return &symbols[inside(i) ? sa[i] - 1 - start : 0]; };
-        for_each_prefetched(begin, end, address, [=](u64 i) { before[i] = *(inside(i) ? address(i) : before + i); });
+        for_each_prefetched(begin, end, address,
+                            [=](u64 i) { before[i] = *(inside(i) ? address(i) : before + i); });
       });
     });
   }
 
-  bool has_predecessor(u64 position, u8 before) const { return position > 0 && !(collection_ && before == 0); }
+  bool has_predecessor(u64 position, u8 before) const {
+    return position > 0 && !(collection_ && before == 0);
+  }
 
   void check_slices(u64 first, std::span<const u64> sa, const u8* before) {
     std::vector<Slice> slices(divide_up(sa.size(), slice_));
     const auto for_each_slice = [&](auto member) {
       for_each_task(context_, slices.size(), [&](u64 s) {
         const u64 at = s * slice_;
-        vectorised([&] { (this->*member)(slices[s], first + at, sa.subspan(at, std::min(slice_, sa.size() - at)), before + at); });
+        vectorised([&] {
+          (this->*member)(slices[s], first + at, sa.subspan(at, std::min(slice_, sa.size() - at)),
+                          before + at);
+        });
       });
     };
     for_each_slice(&Checker::measure);
     for (Slice& slice : slices) {
       for (unsigned c = 0; c < 256; ++c) {
         slice.next[c] = std::exchange(next_[c], next_[c] + slice.count[c]);
-        if (next_[c] > bucket_begin_[c + 1]) throw CheckFailed("the suffix array holds some position twice, by entry " + std::to_string(first + sa.size() - 1));
-        slice.least[c] = std::exchange(least_[c], slice.count[c] > 0 ? slice.least[c] : std::min(least_[c], slice.least[c]));
+        if (next_[c] > bucket_begin_[c + 1])
+          throw CheckFailed("the suffix array holds some position twice, by entry " +
+                            std::to_string(first + sa.size() - 1));
+        slice.least[c] = std::exchange(
+            least_[c], slice.count[c] > 0 ? slice.least[c] : std::min(least_[c], slice.least[c]));
       }
     }
     for_each_slice(&Checker::compare);
@@ -160,7 +181,8 @@ class Checker {
     }
     const std::vector<u64> bwt = read(arrays_.bwt, first, sa.size());
     for (u64 i = 0; i < bwt.size(); ++i) {
-      if (bwt[i] != before[i]) reject("BWT", first + i, bwt[i], "where the text has " + std::to_string(before[i]));
+      if (bwt[i] != before[i])
+        reject("BWT", first + i, bwt[i], "where the text has " + std::to_string(before[i]));
     }
   }
 
@@ -183,8 +205,11 @@ class Checker {
       const u8 c = before[i];
       if (!has_predecessor(sa[i], c)) continue;
       if (!lcp.empty()) {
-        const u64 least = lcp[*std::lower_bound(minima.data(), minima.data() + height, std::exchange(since[c], i + 1))];
-        expected_lcp[at[c]] = at[c] > begin[c] ? least + 1 : slice.next[c] == bucket_begin_[c] ? 0 : std::min(least, slice.least[c]) + 1;
+        const u64 least =
+            lcp[*std::lower_bound(minima.data(), minima.data() + height, std::exchange(since[c], i + 1))];
+        expected_lcp[at[c]] = at[c] > begin[c]                    ? least + 1
+                              : slice.next[c] == bucket_begin_[c] ? 0
+                                                                  : std::min(least, slice.least[c]) + 1;
       }
       expected_sa[at[c]++] = sa[i] - 1;
     }
@@ -193,7 +218,8 @@ class Checker {
     }
     for (unsigned c = 0; c < 256; ++c) {
       if (slice.count[c] == 0) continue;
-      expect_entries(slice.next[c], std::span(expected_sa).subspan(begin[c], slice.count[c]), arrays_.lcp ? &expected_lcp[begin[c]] : nullptr, lcp);
+      expect_entries(slice.next[c], std::span(expected_sa).subspan(begin[c], slice.count[c]),
+                     arrays_.lcp ? &expected_lcp[begin[c]] : nullptr, lcp);
     }
   }
 
@@ -220,20 +246,24 @@ void check_arrays(Context& context, const TextSource& text, const StoredArrays& 
 
 // Neighbours are in order if their first symbols are, or else the suffixes after those (Burkhardt and
 // Kärkkäinen 2003). The LCP array is recomputed as Kasai et al. do.
-void check_wide_arrays(Context& context, u64 size, const std::function<u32(u64)>& symbol, const std::function<u64(u64)>& sa,
-                       const std::function<u64(u64)>& lcp) {
+void check_wide_arrays(Context& context, u64 size, const std::function<u32(u64)>& symbol,
+                       const std::function<u64(u64)>& sa, const std::function<u64(u64)>& lcp) {
   context.begin_phase("verify");
   const auto slot_after = context.allocate<u64>(size + 1);  // one more than each suffix's slot
   parallel_fill(context, slot_after.span(), u64{0});
   for_each_index(context, size, [&](u64 i) {
     if (sa(i) >= size) reject("suffix array", i, sa(i), "beyond the text");
-    if (__atomic_exchange_n(&slot_after[sa(i)], i + 1, __ATOMIC_RELAXED) != 0) reject("suffix array", i, sa(i), "as another is");
+    if (__atomic_exchange_n(&slot_after[sa(i)], i + 1, __ATOMIC_RELAXED) != 0)
+      reject("suffix array", i, sa(i), "as another is");
   });
-  const auto matches = [&](u64 a, u64 b) { return std::max(a, b) < size && symbol(a) == symbol(b) && !(context.is_collection() && symbol(a) == 0); };
+  const auto matches = [&](u64 a, u64 b) {
+    return std::max(a, b) < size && symbol(a) == symbol(b) && !(context.is_collection() && symbol(a) == 0);
+  };
   for_each_index(context, size, [&](u64 i) {
     const u64 a = sa(i - (i > 0));
     const u64 b = sa(i);
-    const bool ordered = matches(a, b) ? slot_after[a + 1] < slot_after[b + 1] : std::pair(symbol(a), a) < std::pair(symbol(b), b);
+    const bool ordered = matches(a, b) ? slot_after[a + 1] < slot_after[b + 1]
+                                       : std::pair(symbol(a), a) < std::pair(symbol(b), b);
     if (i > 0 && !ordered) reject("suffix array", i, b, "out of order");
   });
   if (!lcp) return;
@@ -241,7 +271,8 @@ void check_wide_arrays(Context& context, u64 size, const std::function<u32(u64)>
     for (u64 p = begin, common = 0; p < end; ++p, common -= common > 0) {
       const u64 i = slot_after[p] - 1;
       while (i > 0 && matches(p + common, sa(i - 1) + common)) ++common;
-      if (lcp(i) != common) reject("LCP array", i, lcp(i), "where the text calls for " + std::to_string(common));
+      if (lcp(i) != common)
+        reject("LCP array", i, lcp(i), "where the text calls for " + std::to_string(common));
     }
   });
 }

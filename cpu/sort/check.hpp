@@ -21,7 +21,7 @@ struct StoredArrays {
 void check_arrays(Context& context, const TextSource& text, const StoredArrays& arrays);
 
 // For symbols wider than a byte. Needs 8 bytes a symbol.
-void check_wide_arrays(Context& context, u64 size, const std::function<u32(u64)>& symbol, const std::function<u64(u64)>& sa,
-                       const std::function<u64(u64)>& lcp);
+void check_wide_arrays(Context& context, u64 size, const std::function<u32(u64)>& symbol,
+                       const std::function<u64(u64)>& sa, const std::function<u64(u64)>& lcp);
 
 }  // namespace gpusa::detail

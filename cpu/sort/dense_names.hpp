@@ -7,7 +7,9 @@
 namespace gpusa::detail {
 
 template <class Index>
-constexpr u64 dense_names_bytes(u64 n) { return n * 3 * sizeof(Index) + n / 2 + Arena::fixed_overhead; }
+constexpr u64 dense_names_bytes(u64 n) {
+  return n * 3 * sizeof(Index) + n / 2 + Arena::fixed_overhead;
+}
 
 // One radix sort of the positions by symbol, in `sa`, so the alphabet may be as sparse as it likes.
 template <class Index, class Symbol>
@@ -15,7 +17,8 @@ DenseText<Index> give_dense_names(Context& context, std::span<const Symbol> text
   const u64 size = text.size();
   DenseText<Index> dense{context.allocate<Index>(size), 0, context.allocate<u64>(size / 64 + 1)};
   TbbBackend backend(context, dense_names_bytes<Index>(size) - size * sizeof(Index));
-  Pairs<Index, Index> pairs{backend.arena.template take<Index>(size), backend.arena.template take<Index>(size), sa, dense.names.data()};
+  Pairs<Index, Index> pairs{backend.arena.template take<Index>(size),
+                            backend.arena.template take<Index>(size), sa, dense.names.data()};
   std::atomic<u64> any_bits = 0;
   for_each_range(context, size, [&](u64 begin, u64 end) {
     u64 own = 0;
@@ -31,7 +34,8 @@ DenseText<Index> give_dense_names(Context& context, std::span<const Symbol> text
     return i < size && (i == 0 || pairs.keys[i] != pairs.keys[i - 1] || (collection && pairs.keys[i] == 0));
   });
   const auto heads = count_bits<Index>(backend, dense.bucket_heads.data(), dense.bucket_heads.size());
-  backend.for_each(size, [&](u64 i) { dense.names[sa[i]] = static_cast<Index>(heads.ones_before(i + 1) - 1); });
+  backend.for_each(size,
+                   [&](u64 i) { dense.names[sa[i]] = static_cast<Index>(heads.ones_before(i + 1) - 1); });
   dense.name_count = heads.total;
   return dense;
 }

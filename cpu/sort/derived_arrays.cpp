@@ -21,21 +21,29 @@ void output_arrays(Context& context, const SortedArrays<Index>& arrays, const Ou
     if (output.extras.lcp && arrays.lcp != nullptr) {
       std::copy_n(arrays.lcp + first, count, &lcp[at]);
     } else if (output.extras.lcp) {
-      for_each_prefetched(0, count, [&](u64 i) { return arrays.plcp + sa[i]; }, [&](u64 i) { lcp[at + i] = arrays.plcp[sa[i]]; });
+      for_each_prefetched(
+          0, count, [&](u64 i) { return arrays.plcp + sa[i]; },
+          [&](u64 i) { lcp[at + i] = arrays.plcp[sa[i]]; });
     }
     if (output.extras.bwt && arrays.bwt != nullptr) {
       std::copy_n(arrays.bwt + first, count, &bwt[at]);
     } else if (output.extras.bwt) {
-      for_each_prefetched(0, count, [&](u64 i) { return arrays.text + sa[i]; }, [&](u64 i) { bwt[at + i] = arrays.text[(sa[i] == 0 ? size : sa[i]) - 1]; });
+      for_each_prefetched(
+          0, count, [&](u64 i) { return arrays.text + sa[i]; },
+          [&](u64 i) { bwt[at + i] = arrays.text[(sa[i] == 0 ? size : sa[i]) - 1]; });
     }
   };
   const auto send = [&](u64 task) {
     std::array<u64, BlockWriter::capacity> sa;
     const u64 end = std::min(size, (task + 1) * per_task);
-    for (u64 first = task * per_task, at = task % in_flight * per_task; first < end; first += sa.size(), at += sa.size()) {
+    for (u64 first = task * per_task, at = task % in_flight * per_task; first < end;
+         first += sa.size(), at += sa.size()) {
       const u64 count = std::min<u64>(sa.size(), end - first);
       std::copy_n(arrays.sa.data() + first, count, sa.data());
-      output.sink({first, {sa.data(), count}, lcp.empty() ? lcp.span() : lcp.span().subspan(at, count), bwt.empty() ? bwt.span() : bwt.span().subspan(at, count)});
+      output.sink({first,
+                   {sa.data(), count},
+                   lcp.empty() ? lcp.span() : lcp.span().subspan(at, count),
+                   bwt.empty() ? bwt.span() : bwt.span().subspan(at, count)});
     }
     context.advance(end - task * per_task);
   };

@@ -12,10 +12,13 @@ namespace gpusa::detail {
 template <class Index, class Target, class Body>
 void for_each_entry(Context& context, std::span<const Index> sa, const Target& target, const Body& body) {
   for_each_range(context, sa.size(), [&, entries = sa.data(), size = sa.size()](u64 begin, u64 end) {
-    for_each_prefetched(begin, end, [&](u64 i) { return target(lesser<u64>(entries[i], size)); }, [&](u64 i) {
-      if (entries[i] >= size) throw InvalidArgument("entry " + std::to_string(i) + " of the suffix array lies beyond the text");
-      body(i, entries[i]);
-    });
+    for_each_prefetched(
+        begin, end, [&](u64 i) { return target(lesser<u64>(entries[i], size)); },
+        [&](u64 i) {
+          if (entries[i] >= size)
+            throw InvalidArgument("entry " + std::to_string(i) + " of the suffix array lies beyond the text");
+          body(i, entries[i]);
+        });
     context.advance(end - begin);
   });
 }
@@ -25,20 +28,26 @@ void for_each_entry(Context& context, std::span<const Index> sa, const Target& t
 template <class Symbol, class Index>
 void compute_plcp(Context& context, std::span<const Symbol> text, std::span<const Index> sa, Index* plcp) {
   const u64 size = text.size();
-  for_each_entry(context, sa, [=](u64 p) { return plcp + p; }, [=](u64 i, u64 p) { plcp[p] = i == 0 ? static_cast<Index>(size) : sa[i - 1]; });
-  for_each_stripe(context, Stripes(context, size), [&, collection = context.is_collection()](u64, u64 begin, u64 end) {
-    u64 known = 0;
-    for (u64 from = begin; from < end; from += mib) {
-      for_each_prefetched(
-          from, std::min(end, from + mib), [&](u64 p) { return text.data() + lesser(plcp[p] + minus_or_zero(known, prefetch_distance), size); },
-          [&](u64 p) {
-            known = plcp[p] >= size ? 0 : common_prefix(text, collection, p, plcp[p], known);
-            plcp[p] = static_cast<Index>(known);
-            known -= known > 0;
-          });
-      context.advance(std::min(end - from, mib));
-    }
-  });
+  for_each_entry(
+      context, sa, [=](u64 p) { return plcp + p; },
+      [=](u64 i, u64 p) { plcp[p] = i == 0 ? static_cast<Index>(size) : sa[i - 1]; });
+  for_each_stripe(
+      context, Stripes(context, size), [&, collection = context.is_collection()](u64, u64 begin, u64 end) {
+        u64 known = 0;
+        for (u64 from = begin; from < end; from += mib) {
+          for_each_prefetched(
+              from, std::min(end, from + mib),
+              [&](u64 p) {
+                return text.data() + lesser(plcp[p] + minus_or_zero(known, prefetch_distance), size);
+              },
+              [&](u64 p) {
+                known = plcp[p] >= size ? 0 : common_prefix(text, collection, p, plcp[p], known);
+                plcp[p] = static_cast<Index>(known);
+                known -= known > 0;
+              });
+          context.advance(std::min(end - from, mib));
+        }
+      });
 }
 
 template <class Symbol, class Index>
@@ -46,18 +55,23 @@ void compute_lcp(Context& context, std::span<const Symbol> text, std::span<const
   context.begin_phase("lcp", 3 * text.size());
   const Buffer<Index> plcp = context.allocate<Index>(text.size());
   compute_plcp(context, text, sa, plcp.data());
-  for_each_entry(context, sa, [from = plcp.data()](u64 p) { return from + p; }, [lcp, from = plcp.data()](u64 i, u64 p) { lcp[i] = from[p]; });
+  for_each_entry(
+      context, sa, [from = plcp.data()](u64 p) { return from + p; },
+      [lcp, from = plcp.data()](u64 i, u64 p) { lcp[i] = from[p]; });
 }
 
 template <class Symbol, class Index>
-void compute_documents(Context& context, std::span<const Symbol> text, std::span<const Index> sa, Index* documents) {
+void compute_documents(Context& context, std::span<const Symbol> text, std::span<const Index> sa,
+                       Index* documents) {
   struct Word {
     u64 separators;
     u64 before;
   };
   const Buffer<Word> words = context.allocate<Word>(text.size() / 64 + 1);
   const Stripes stripes(context, text.size());
-  const auto offsets = stripe_offsets(context, stripes, [&](u64 begin, u64 end) { return std::count(text.data() + begin, text.data() + end, 0); });
+  const auto offsets = stripe_offsets(context, stripes, [&](u64 begin, u64 end) {
+    return std::count(text.data() + begin, text.data() + end, 0);
+  });
   for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
     for (u64 before = offsets[s]; begin < end; begin += 64) {
       u64 separators = 0;
@@ -65,9 +79,12 @@ void compute_documents(Context& context, std::span<const Symbol> text, std::span
       words[begin / 64] = {separators, std::exchange(before, before + count_ones(separators))};
     }
   });
-  for_each_entry(context, sa, [&](u64 p) { return &words[p / 64]; }, [&](u64 i, u64 p) {
-    documents[i] = static_cast<Index>(words[p / 64].before + count_ones(words[p / 64].separators & low_bits(p % 64)));
-  });
+  for_each_entry(
+      context, sa, [&](u64 p) { return &words[p / 64]; },
+      [&](u64 i, u64 p) {
+        documents[i] = static_cast<Index>(words[p / 64].before +
+                                          count_ones(words[p / 64].separators & low_bits(p % 64)));
+      });
 }
 
 // What an engine has left in memory. Of each pair, the output takes the first that is there.

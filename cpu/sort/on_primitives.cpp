@@ -5,7 +5,8 @@
 namespace gpusa::detail {
 
 template <class Symbol, class Index>
-void sort_on_host_primitives(Context& context, PrimitiveAlgorithm algorithm, std::span<const Symbol> text, bool collection, Index* sa) {
+void sort_on_host_primitives(Context& context, PrimitiveAlgorithm algorithm, std::span<const Symbol> text,
+                             bool collection, Index* sa) {
   context.begin_phase("sort", algorithm == PrimitiveAlgorithm::dc3 ? text.size() : 0);
   TbbBackend backend(context, workspace_bytes<Index>(algorithm, text.size()));
   sort_over_primitives(backend, algorithm, text.data(), text.size(), collection, sa);

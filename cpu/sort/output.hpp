@@ -33,7 +33,10 @@ class BlockWriter {
   // For callers that fill the arrays themselves.
   void send(u64 count) {
     if (count == 0) return;
-    output_.sink({first_, {sa.data(), count}, {lcp.data(), output_.extras.lcp ? count : 0}, {bwt.data(), output_.extras.bwt ? count : 0}});
+    output_.sink({first_,
+                  {sa.data(), count},
+                  {lcp.data(), output_.extras.lcp ? count : 0},
+                  {bwt.data(), output_.extras.bwt ? count : 0}});
     first_ += count;
     count_ = 0;
   }

@@ -8,7 +8,9 @@ namespace gpusa::detail {
 template <class T>
 void TbbBackend::exclusive_sum(T* values, u64 count) {
   const Stripes stripes(context_, count);
-  const auto offsets = stripe_offsets(context_, stripes, [=](u64 begin, u64 end) { return std::reduce(values + begin, values + end, u64{0}); });
+  const auto offsets = stripe_offsets(context_, stripes, [=](u64 begin, u64 end) {
+    return std::reduce(values + begin, values + end, u64{0});
+  });
   for_each_stripe(context_, stripes, [&](u64 s, u64 begin, u64 end) {
     auto sum = static_cast<T>(offsets[s]);
     for (u64 i = begin; i < end; ++i) sum += std::exchange(values[i], sum);

@@ -25,7 +25,8 @@ void sort_by_counting(u64* words, u64 count) {
     std::memcpy(&own, &keys[i], sizeof own);
     Lanes less{};
     for (u64 j = 0; j < count; ++j) less -= keys[j] < own;
-    for (u64 lane = 0; lane < lanes && i + lane < count; ++lane) words[less[lane]] = static_cast<u64>(own[lane]) ^ sign;
+    for (u64 lane = 0; lane < lanes && i + lane < count; ++lane)
+      words[less[lane]] = static_cast<u64>(own[lane]) ^ sign;
   }
 }
 
@@ -45,7 +46,9 @@ u64 median(u64 a, u64 b, u64 c) { return std::max(std::min(a, b), std::min(std::
 
 u64 choose_pivot(const u64* words, u64 count) {
   const u64 step = count / 9;
-  const auto third = [&](u64 first) { return median(words[first], words[first + step], words[first + 2 * step]); };
+  const auto third = [&](u64 first) {
+    return median(words[first], words[first + step], words[first + 2 * step]);
+  };
   return median(third(0), third(3 * step), third(6 * step));
 }
 
@@ -66,7 +69,8 @@ void radix_sort(u64* words, u64 count, u64* scratch, unsigned low_bit, unsigned 
   std::array<u32, passes> sums{};
   for (u64 digit = 0; digit <= mask; ++digit) {
 #pragma GCC unroll 8
-    for (unsigned pass = 0; pass < passes; ++pass) sums[pass] += std::exchange(cursors[pass][digit], sums[pass]);
+    for (unsigned pass = 0; pass < passes; ++pass)
+      sums[pass] += std::exchange(cursors[pass][digit], sums[pass]);
   }
   u64* from = words;
   u64* to = scratch;
@@ -90,8 +94,11 @@ void radix_sort(u64* words, u64 count, u64* scratch, unsigned low_bit) {
   if (differing == 0) return;
   const unsigned first = trailing_zeros(differing);
   const unsigned bits = bits_for(differing) - first;
-  const auto passes = static_cast<unsigned>(divide_up(bits, std::clamp(bits_for(count) - 1, 8U, widest_digit)));
-  const auto run = [&]<unsigned rounded>() { radix_sort<rounded>(words, count, scratch, first, static_cast<unsigned>(divide_up(bits, rounded))); };
+  const auto passes =
+      static_cast<unsigned>(divide_up(bits, std::clamp(bits_for(count) - 1, 8U, widest_digit)));
+  const auto run = [&]<unsigned rounded>() {
+    radix_sort<rounded>(words, count, scratch, first, static_cast<unsigned>(divide_up(bits, rounded)));
+  };
   if (passes <= 2) return run.operator()<2>();
   if (passes == 3) return run.operator()<3>();
   if (passes == 4) return run.operator()<4>();
@@ -101,7 +108,9 @@ void radix_sort(u64* words, u64 count, u64* scratch, unsigned low_bit) {
 
 }  // namespace
 
-void WordSorter::sort(u64* words, u64 count, unsigned low_bit) const { sort(words, count, low_bit, 2 * bits_for(count)); }
+void WordSorter::sort(u64* words, u64 count, unsigned low_bit) const {
+  sort(words, count, low_bit, 2 * bits_for(count));
+}
 
 void WordSorter::sort(u64* words, u64 count, unsigned low_bit, unsigned splits_left) const {
   if (count <= counting_limit) return vectorised([=] { sort_by_counting(words, count); });
@@ -119,7 +128,9 @@ void WordSorter::sort(u64* words, u64 count, unsigned low_bit, unsigned splits_l
     const u64 above = (pivot + 1) << low_bit;
     done = above == 0 ? count : less + move_lesser_first(words + less, count - less, above);
   }
-  const auto sort_side = [&](u64 side) { sort(words + side * done, side == 0 ? less : count - done, low_bit, splits_left - 1); };
+  const auto sort_side = [&](u64 side) {
+    sort(words + side * done, side == 0 ? less : count - done, low_bit, splits_left - 1);
+  };
   if (count >= task_limit) return for_each_task(context_, 2, sort_side);
   sort_side(0);
   sort_side(1);

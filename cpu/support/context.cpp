@@ -31,7 +31,8 @@ unsigned choose_threads(const Options& options, u64 symbols) {
     threads = std::min<u64>(available_threads(), symbols / symbols_per_thread);
   }
   if (threads > 1 && symbols >= symbols_per_thread) {
-    if (const auto spare = spare_address_space()) threads = std::min(threads, 1 + *spare / 4 / address_space_per_thread);
+    if (const auto spare = spare_address_space())
+      threads = std::min(threads, 1 + *spare / 4 / address_space_per_thread);
   }
   return static_cast<unsigned>(threads);
 }
@@ -43,7 +44,8 @@ Context::Context(const Options& options, u64 symbols)
       options_(options),
       kind_(options.kind),
       threads_(choose_threads(options, symbols)),
-      memory_(options.workspace != nullptr && options.workspace->memory_ ? options.workspace->memory_.get() : &own_memory_),
+      memory_(options.workspace != nullptr && options.workspace->memory_ ? options.workspace->memory_.get()
+                                                                         : &own_memory_),
       budget_(options.memory) {
   memory_->reset_peak();
 }
@@ -57,7 +59,9 @@ void Context::run(const Options& options, u64 symbols, FunctionRef<void(Context&
     } else {
       // TBB prints a warning if an arena asks for more threads than the process allows.
       const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-      tbb::task_arena(static_cast<int>(std::min<u64>(context.threads_, allowed))).execute([&] { body(context); });
+      tbb::task_arena(static_cast<int>(std::min<u64>(context.threads_, allowed))).execute([&] {
+        body(context);
+      });
     }
     context.finish();
   } catch (const std::bad_alloc&) {
@@ -65,7 +69,9 @@ void Context::run(const Options& options, u64 symbols, FunctionRef<void(Context&
   }
 }
 
-unsigned Context::thread_index() const { return threads_ == 1 ? 0 : tbb::this_task_arena::current_thread_index(); }
+unsigned Context::thread_index() const {
+  return threads_ == 1 ? 0 : tbb::this_task_arena::current_thread_index();
+}
 
 u64 Context::budget() {
   if (budget_ == 0) {
@@ -78,15 +84,27 @@ u64 Context::budget() {
 
 void Context::require_memory(u64 bytes, std::string_view what) {
   if ((budget_ == 0 && bytes <= memory_taken_for_granted) || bytes <= spare_memory()) return;
-  throw OutOfMemory(std::string(what) + " needs " + format_size(bytes) + " of memory, but the budget leaves " +
-                    format_size(spare_memory()) + "; allow more, or leave the algorithm to the planner");
+  throw OutOfMemory(std::string(what) + " needs " + format_size(bytes) +
+                    " of memory, but the budget leaves " + format_size(spare_memory()) +
+                    "; allow more, or leave the algorithm to the planner");
+}
+
+Context::Stopwatch::Stopwatch(Context& context, bool parallel) : context_(context), parallel_(parallel) {
+  if (context.stopwatches_[parallel]++ == 0) start_ = Clock::now();
+}
+
+Context::Stopwatch::~Stopwatch() {
+  if (start_ != Clock::time_point())
+    context_.stopwatch_seconds_[parallel_] += std::chrono::duration<double>(Clock::now() - start_).count();
+  --context_.stopwatches_[parallel_];
 }
 
 void Context::end_phase() {
   if (options_.stats == nullptr) return;
   const auto now = Clock::now();
   if (phase_ != nullptr) {
-    auto entry = std::find_if(stats.seconds.begin(), stats.seconds.end(), [&](const auto& e) { return e.first == phase_; });
+    auto entry = std::find_if(stats.seconds.begin(), stats.seconds.end(),
+                              [&](const auto& e) { return e.first == phase_; });
     if (entry == stats.seconds.end()) entry = stats.seconds.emplace(entry, phase_, 0);
     entry->second += std::chrono::duration<double>(now - phase_start_).count();
   }
@@ -106,7 +124,8 @@ void Context::advance(u64 work) {
   if (!options_.progress) return;
   phase_done_ += work;
   if (const std::unique_lock lock(callback_mutex_, std::try_to_lock); lock) {
-    const double fraction = phase_work_ == 0 ? 0 : static_cast<double>(phase_done_) / static_cast<double>(phase_work_);
+    const double fraction =
+        phase_work_ == 0 ? 0 : static_cast<double>(phase_done_) / static_cast<double>(phase_work_);
     options_.progress({phase_, std::min(fraction, 1.0)});
   }
 }
@@ -120,6 +139,8 @@ void Context::finish() {
   if (options_.progress && phase_ != nullptr) options_.progress({phase_, 1});
   if (options_.stats == nullptr) return;
   end_phase();
+  stats.serial_seconds = stopwatch_seconds_[0] - stopwatch_seconds_[1];
+  for (const auto& phase : stats.seconds) stats.serial_seconds += phase.second;
   stats.threads = threads_;
   stats.peak_host_bytes = memory_->peak();
   stats.temp_bytes_written = temp_bytes_written;

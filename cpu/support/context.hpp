@@ -1,6 +1,7 @@
 // One call's threads, memory, progress and figures.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <gpusa/error.hpp>
@@ -31,7 +32,9 @@ class Context {
 
   Memory& memory() { return *memory_; }
   template <class T>
-  Buffer<T> allocate(u64 size) { return Buffer<T>(*memory_, size); }
+  Buffer<T> allocate(u64 size) {
+    return Buffer<T>(*memory_, size);
+  }
   u64 budget();
   u64 spare_memory() { return minus_or_zero(budget(), memory_->used()); }
   // Throws unless `bytes` more fit the budget. `what` completes "... needs 2G".
@@ -44,6 +47,20 @@ class Context {
     if (options_.cancel != nullptr && options_.cancel->load(std::memory_order_relaxed)) throw Cancelled();
   }
   void notice(std::string_view line);
+
+  // Counts its lifetime as parallel time, or takes it out of that. Nested ones of a kind count once.
+  class Stopwatch {
+   public:
+    Stopwatch(Context& context, bool parallel);
+    ~Stopwatch();
+    Stopwatch(const Stopwatch&) = delete;
+    Stopwatch& operator=(const Stopwatch&) = delete;
+
+   private:
+    Context& context_;
+    bool parallel_;
+    std::chrono::steady_clock::time_point start_;
+  };
 
   Stats stats;
   std::string tmp_dir;
@@ -64,6 +81,9 @@ class Context {
   Memory own_memory_;
   Memory* memory_;
   u64 budget_;
+
+  std::array<std::atomic<unsigned>, 2> stopwatches_{};  // running, by kind
+  std::array<double, 2> stopwatch_seconds_{};
 
   std::mutex callback_mutex_;
   const char* phase_ = nullptr;

@@ -16,18 +16,23 @@ static_assert(std::endian::native == std::endian::little && sizeof(void*) == 8,
 inline bool has_avx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"); }
 
 template <class F>
-__attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt,movbe"), flatten, noinline)) auto run_with_avx2(const F& loop) {
+__attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt,movbe"), flatten, noinline)) auto run_with_avx2(
+    const F& loop) {
   return loop();
 }
 
 // Runs `loop`, with all that it calls inlined, on the best instructions that the processor has.
 template <class F>
-auto vectorised(const F& loop) { return has_avx2() ? run_with_avx2(loop) : loop(); }
+auto vectorised(const F& loop) {
+  return has_avx2() ? run_with_avx2(loop) : loop();
+}
 
 #else
 
 template <class F>
-auto vectorised(const F& loop) { return loop(); }
+auto vectorised(const F& loop) {
+  return loop();
+}
 
 #endif
 

@@ -14,7 +14,7 @@ namespace gpusa::detail {
 namespace {
 
 struct stat status_of(const File& file) {
-  struct stat status {};
+  struct stat status{};
   if (fstat(file.descriptor(), &status) != 0) throw_io_error(file.name(), "examine it");
   return status;
 }
@@ -47,11 +47,12 @@ std::string folder_of(const std::string& path) {
 }
 
 void require_disk(const std::string& folder, u64 bytes) {
-  struct statvfs status {};
+  struct statvfs status{};
   if (statvfs(folder.c_str(), &status) != 0) throw_io_error(folder, "use the folder");
   const u64 free = u64{status.f_bavail} * status.f_frsize;
   if (status.f_blocks != 0 && free < bytes) {  // some network file systems report no size at all
-    throw IoError(folder + ": needs " + format_size(bytes) + " of disk, but only " + format_size(free) + " is free. Free some space, or use another disk.");
+    throw IoError(folder + ": needs " + format_size(bytes) + " of disk, but only " + format_size(free) +
+                  " is free. Free some space, or use another disk.");
   }
 }
 
@@ -61,7 +62,8 @@ File::~File() {
 
 File File::open_to_read(const std::string& path) {
   const std::string name = path == "-" ? "standard input" : path;
-  const int descriptor = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  const int descriptor =
+      path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) throw_io_error(name, "open it");
   File file(descriptor, name);
   if (S_ISDIR(status_of(file).st_mode)) throw IoError(name + ": is a folder. Name a file.");
@@ -71,7 +73,7 @@ File File::open_to_read(const std::string& path) {
 bool File::is_regular() const { return S_ISREG(status_of(*this).st_mode); }
 
 bool File::is_same_as(const std::string& path) const {
-  struct stat other {};
+  struct stat other{};
   const struct stat own = status_of(*this);
   return stat(path.c_str(), &other) == 0 && other.st_dev == own.st_dev && other.st_ino == own.st_ino;
 }
@@ -98,16 +100,20 @@ void File::write(const Context& context, const void* from, u64 bytes) const {
 
 void File::read_at(u64 offset, void* to, u64 bytes) const {
   for (u64 at = 0; at < bytes;) {
-    const ssize_t done = pread(descriptor_, static_cast<u8*>(to) + at, bytes - at, static_cast<off_t>(offset + at));
+    const ssize_t done =
+        pread(descriptor_, static_cast<u8*>(to) + at, bytes - at, static_cast<off_t>(offset + at));
     if (done < 0 && !should_retry()) throw_io_error(name_, "read");
-    if (done == 0) throw IoError(name_ + ": ends at byte " + std::to_string(offset + at) + ", sooner than it did. Is another program changing it?");
+    if (done == 0)
+      throw IoError(name_ + ": ends at byte " + std::to_string(offset + at) +
+                    ", sooner than it did. Is another program changing it?");
     at += std::max<ssize_t>(done, 0);
   }
 }
 
 void File::write_at(u64 offset, const void* from, u64 bytes) const {
   for (u64 at = 0; at < bytes;) {
-    const ssize_t done = pwrite(descriptor_, static_cast<const u8*>(from) + at, bytes - at, static_cast<off_t>(offset + at));
+    const ssize_t done =
+        pwrite(descriptor_, static_cast<const u8*>(from) + at, bytes - at, static_cast<off_t>(offset + at));
     if (done < 0 && !should_retry()) throw_io_error(name_, "write");
     at += std::max<ssize_t>(done, 0);
   }
@@ -118,7 +124,8 @@ void File::resize(u64 bytes) const {
 }
 
 void File::start_sync(u64 offset, u64 bytes) const {
-  sync_file_range(descriptor_, static_cast<off_t>(offset), static_cast<off_t>(bytes), SYNC_FILE_RANGE_WRITE);  // only a hint
+  sync_file_range(descriptor_, static_cast<off_t>(offset), static_cast<off_t>(bytes),
+                  SYNC_FILE_RANGE_WRITE);  // only a hint
 }
 
 void File::sync() const {
@@ -131,16 +138,15 @@ std::string TempFile::folder(const Context& context) {
   return named != nullptr && *named != 0 ? named : "/tmp";
 }
 
-TempFile::TempFile(Context& context) : context_(context) {
-  const std::string place = folder(context);
-  int descriptor = open(place.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+File File::make_unnamed(const std::string& folder) {
+  int descriptor = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
   if (descriptor < 0) {  // not every file system has O_TMPFILE
-    std::string path = place + "/gpusa-XXXXXX";
+    std::string path = folder + "/gpusa-XXXXXX";
     descriptor = mkostemp(path.data(), O_CLOEXEC);
-    if (descriptor < 0) throw_io_error(place, "make a temporary file");
+    if (descriptor < 0) throw_io_error(folder, "make a temporary file");
     unlink(path.c_str());
   }
-  file_ = File(descriptor, "a temporary file in " + place);
+  return {descriptor, "a temporary file in " + folder};
 }
 
 u64 TempFile::append(const void* from, u64 bytes) {
@@ -163,7 +169,8 @@ void TempFile::read_at(u64 offset, void* to, u64 bytes) const {
 
 void TempFile::discard(u64 offset, u64 bytes) const {
   // Where holes are not supported, the space comes back when the file is closed.
-  fallocate(file_.descriptor(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(offset), static_cast<off_t>(bytes));
+  fallocate(file_.descriptor(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(offset),
+            static_cast<off_t>(bytes));
 }
 
 void announce_temporary_disk(Context& context, u64 bytes) {

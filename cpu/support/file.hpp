@@ -22,7 +22,8 @@ class File {
   File() = default;
   // Takes over the descriptor.
   File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
-  File(File&& other) noexcept : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
+  File(File&& other) noexcept
+      : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
   File& operator=(File&& other) noexcept {
     std::swap(descriptor_, other.descriptor_);
     std::swap(name_, other.name_);
@@ -32,6 +33,8 @@ class File {
 
   // "-" is standard input.
   static File open_to_read(const std::string& path);
+  // The system removes it, however the process ends.
+  static File make_unnamed(const std::string& folder);
 
   int descriptor() const { return descriptor_; }
   const std::string& name() const { return name_; }
@@ -54,10 +57,10 @@ class File {
   std::string name_;
 };
 
-// A file with no name, which the system removes however the process ends. Its traffic goes into the stats.
+// An unnamed file whose traffic goes into the stats.
 class TempFile {
  public:
-  explicit TempFile(Context& context);
+  explicit TempFile(Context& context) : context_(context), file_(File::make_unnamed(folder(context))) {}
 
   static std::string folder(const Context& context);
 

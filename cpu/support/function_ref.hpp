@@ -18,7 +18,9 @@ class FunctionRef<Result(Arguments...)> {
           return (*static_cast<const F*>(callable))(std::forward<Arguments>(arguments)...);
         }) {}
 
-  Result operator()(Arguments... arguments) const { return call_(function_, std::forward<Arguments>(arguments)...); }
+  Result operator()(Arguments... arguments) const {
+    return call_(function_, std::forward<Arguments>(arguments)...);
+  }
 
  private:
   const void* function_;

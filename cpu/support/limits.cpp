@@ -67,7 +67,8 @@ CgroupLimits read_cgroup_limits(const std::string& membership, const std::string
       tighten(limits.memory, number_in(folder + "memory.max"));
       tighten(limits.memory, number_in(folder + "memory.limit_in_bytes"));
       tighten(limits.cpus, cpus_of(number_in(folder + "cpu.max"), number_in(folder + "cpu.max", 1)));
-      tighten(limits.cpus, cpus_of(number_in(folder + "cpu.cfs_quota_us"), number_in(folder + "cpu.cfs_period_us")));
+      tighten(limits.cpus,
+              cpus_of(number_in(folder + "cpu.cfs_quota_us"), number_in(folder + "cpu.cfs_period_us")));
       if (path.find('/') == std::string::npos) break;
     }
   }
@@ -76,14 +77,16 @@ CgroupLimits read_cgroup_limits(const std::string& membership, const std::string
 
 unsigned available_threads() {
   cpu_set_t allowed;
-  const unsigned cpus = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed)
-                                                                            : std::thread::hardware_concurrency();
+  const unsigned cpus = sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                            ? CPU_COUNT(&allowed)
+                            : std::thread::hardware_concurrency();
   return std::max(1U, std::min(cpus, own_cgroup().cpus.value_or(cpus)));
 }
 
 std::optional<u64> spare_address_space() {
   std::optional<u64> spare;
-  for (const auto& [resource, in_use] : {std::pair{RLIMIT_AS, "VmSize:"}, std::pair{RLIMIT_DATA, "VmData:"}}) {
+  for (const auto& [resource, in_use] :
+       {std::pair{RLIMIT_AS, "VmSize:"}, std::pair{RLIMIT_DATA, "VmData:"}}) {
     rlimit limit{};
     if (getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
       tighten(spare, minus_or_zero(limit.rlim_cur, own_bytes(in_use)));
@@ -93,7 +96,8 @@ std::optional<u64> spare_address_space() {
 }
 
 u64 available_memory() {
-  std::optional<u64> bytes = static_cast<u64>(sysconf(_SC_PHYS_PAGES)) * static_cast<u64>(sysconf(_SC_PAGESIZE));
+  std::optional<u64> bytes =
+      static_cast<u64>(sysconf(_SC_PHYS_PAGES)) * static_cast<u64>(sysconf(_SC_PAGESIZE));
   tighten(bytes, bytes_named("/proc/meminfo", "MemAvailable:"));
   if (const auto limit = own_cgroup().memory) tighten(bytes, minus_or_zero(*limit, own_bytes("VmRSS:")));
   tighten(bytes, spare_address_space());

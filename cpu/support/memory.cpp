@@ -18,7 +18,8 @@ constexpr u64 smallest_mapping = 256 * kib;  // malloc would keep larger blocks 
 #endif
 
 [[noreturn]] void refuse(u64 bytes) {
-  throw OutOfMemory("cannot allocate " + format_size(bytes) + " of memory; set a memory budget that the machine can meet");
+  throw OutOfMemory("cannot allocate " + format_size(bytes) +
+                    " of memory; set a memory budget that the machine can meet");
 }
 
 void* checked_mapping(void* block, u64 bytes) {
@@ -29,7 +30,8 @@ void* checked_mapping(void* block, u64 bytes) {
 
 void* obtain(u64 bytes) {
   if (bytes >= smallest_mapping) {
-    return checked_mapping(mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), bytes);
+    return checked_mapping(mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
+                           bytes);
   }
   void* block = std::malloc(std::max<u64>(bytes, 1));
   if (block == nullptr) refuse(bytes);
@@ -50,7 +52,8 @@ std::string format_size(u64 bytes) {
   constexpr std::string_view units = "KMGT";
   if (bytes < 10 * kib) return std::to_string(bytes) + " bytes";
   std::size_t unit = 0;
-  for (bytes = divide_up(bytes, kib); bytes >= 10 * kib && unit + 1 < units.size(); ++unit) bytes = divide_up(bytes, kib);
+  for (bytes = divide_up(bytes, kib); bytes >= 10 * kib && unit + 1 < units.size(); ++unit)
+    bytes = divide_up(bytes, kib);
   return std::to_string(bytes) + units[unit];
 }
 

@@ -10,8 +10,8 @@ namespace {
 // its caller would go on with it. A loop in a group of its own always ends in full, or throws.
 tbb::task_group_context own_group() { return {tbb::task_group_context::isolated}; }
 
-void run_pipeline(Context& context, u64 in_flight, FunctionRef<bool(u64)> first, FunctionRef<void(u64)> middle,
-                  FunctionRef<void(u64)> last) {
+void run_pipeline(Context& context, u64 in_flight, FunctionRef<bool(u64)> first,
+                  FunctionRef<void(u64)> middle, FunctionRef<void(u64)> last) {
   u64 next = 0;
   const auto start = [&] {
     context.check_cancelled();
@@ -32,11 +32,16 @@ void run_pipeline(Context& context, u64 in_flight, FunctionRef<bool(u64)> first,
     middle(i);
     return i;
   };
+  const auto in_order = [&](u64 i) {
+    const Context::Stopwatch stopwatch(context, false);
+    last(i);
+  };
+  const Context::Stopwatch stopwatch(context, true);
   auto group = own_group();
   tbb::parallel_pipeline(in_flight,
                          tbb::make_filter<void, u64>(tbb::filter_mode::serial_in_order, source) &
                              tbb::make_filter<u64, u64>(tbb::filter_mode::parallel, work) &
-                             tbb::make_filter<u64, void>(tbb::filter_mode::serial_in_order, [&](u64 i) { last(i); }),
+                             tbb::make_filter<u64, void>(tbb::filter_mode::serial_in_order, in_order),
                          group);
 }
 
@@ -50,6 +55,7 @@ void for_each_task(Context& context, u64 count, FunctionRef<void(u64)> task) {
   if (context.threads() == 1 || count <= 1) {
     for (u64 i = 0; i < count; ++i) checked(i);
   } else {
+    const Context::Stopwatch stopwatch(context, true);
     auto group = own_group();
     tbb::parallel_for(u64{0}, count, checked, tbb::simple_partitioner(), group);
   }

@@ -54,7 +54,8 @@ void for_each_range(Context& context, u64 size, const F& loop) {
   constexpr u64 longest = 4 * mib;
   constexpr u64 shortest = 4 * kib;
   const u64 wanted = context.threads() == 1 ? 1 : std::min(size / shortest, context.threads() * u64{8});
-  for_each_stripe(context, Stripes(size, std::max(wanted, size / longest)), [&](u64, u64 begin, u64 end) { loop(begin, end); });
+  for_each_stripe(context, Stripes(size, std::max(wanted, size / longest)),
+                  [&](u64, u64 begin, u64 end) { loop(begin, end); });
 }
 
 template <class F>
@@ -82,7 +83,8 @@ void parallel_copy(Context& context, const From* from, u64 size, To* to) {
 
 template <class T>
 void parallel_fill(Context& context, std::span<T> values, T value) {
-  for_each_range(context, values.size(), [=](u64 begin, u64 end) { std::fill(values.data() + begin, values.data() + end, value); });
+  for_each_range(context, values.size(),
+                 [=](u64 begin, u64 end) { std::fill(values.data() + begin, values.data() + end, value); });
 }
 
 // A comparison sort in place.
@@ -91,7 +93,9 @@ void parallel_sort(Context& context, std::span<T> values, const Less& less) {
   if (values.size() < 16 * kib) return std::sort(values.begin(), values.end(), less);
   const u64 half = values.size() / 2;
   std::nth_element(values.data(), values.data() + half, values.data() + values.size(), less);
-  for_each_task(context, 2, [&](u64 side) { parallel_sort(context, side == 0 ? values.first(half) : values.subspan(half), less); });
+  for_each_task(context, 2, [&](u64 side) {
+    parallel_sort(context, side == 0 ? values.first(half) : values.subspan(half), less);
+  });
 }
 
 // Calls body(i) for i in [begin, end), having prefetched address(i) a while before.

@@ -29,7 +29,8 @@ class RangeMinimum {
     u32 least = ~u32{0};
     for (const Buffer<u32>* level = levels_.data();; ++level) {
       if (end - begin <= 2 * fan_out) return std::min(least, scan(level->data(), begin, end));
-      least = std::min({least, scan(level->data(), begin, round_up(begin, fan_out)), scan(level->data(), end - end % fan_out, end)});
+      least = std::min({least, scan(level->data(), begin, round_up(begin, fan_out)),
+                        scan(level->data(), end - end % fan_out, end)});
       begin = divide_up(begin, fan_out);
       end /= fan_out;
     }

@@ -2,38 +2,46 @@
 
 #include <algorithm>
 #include <numeric>
+#include <tuple>
 
 namespace gpusa::detail {
 
-RunCounts sample_run_counts(const TextSource& text) {
+RunCounts& RunCounts::sample(const TextSource& text) {
   constexpr u64 window = 256;
   constexpr u64 most_windows = 256;
-  RunCounts runs{};
   std::array<u8, window> buffer{};
   const u64 step = std::max(window, text.size() / most_windows);
   for (u64 first = 0; first < text.size(); first += step) {
     const auto symbols = text.read(first, std::span(buffer).first(std::min(window, text.size() - first)));
-    for (u64 i = 0; i < symbols.size(); ++i) runs[symbols[i]] += i == 0 || symbols[i] != symbols[i - 1];
+    for (u64 i = 1; i < symbols.size(); ++i) runs[symbols[i]] += symbols[i] != symbols[i - 1];
+    fills_window[symbols[0]] |= std::equal(symbols.begin() + 1, symbols.end(), symbols.begin());
   }
-  return runs;
+  return *this;
 }
 
-Alphabet Alphabet::choose(const RunCounts& runs, bool collection, unsigned least_bits) {
-  // Bases win ties, since a genome may well open with a long run of N.
-  const auto weight = [&](u8 c) { return 2 * runs[c] + (c == 'A' || c == 'C' || c == 'G' || c == 'T'); };
+Alphabet Alphabet::choose(const RunCounts& counts, bool collection, unsigned least_bits) {
+  // Of the symbols that start no run, one that comes in long runs is the last to get a code, and bases are
+  // the first, since a genome may well open with a long run of N.
+  const auto& runs = counts.runs;
+  const auto weight = [&](u8 c) {
+    return std::tuple(runs[c], !counts.fills_window[c], c == 'A' || c == 'C' || c == 'G' || c == 'T');
+  };
   std::array<u8, 256> by_weight{};
   std::iota(by_weight.begin(), by_weight.end(), u8{0});
   const std::span<u8> letters = std::span(by_weight).subspan(collection ? 1 : 0);
   std::stable_sort(letters.begin(), letters.end(), [&](u8 a, u8 b) { return weight(a) > weight(b); });
   const auto runs_after = [&](u64 skipped) {
-    return std::accumulate(letters.begin() + static_cast<long>(skipped), letters.end(), u64{0}, [&](u64 sum, u8 c) { return sum + runs[c]; });
+    return std::accumulate(letters.begin() + static_cast<long>(skipped), letters.end(), u64{0},
+                           [&](u64 sum, u8 c) { return sum + runs[c]; });
   };
 
   Alphabet alphabet;
   alphabet.bits = least_bits;
-  while (alphabet.bits < 8 && runs_after(u64{1} << alphabet.bits) * symbols_per_rare_run > runs_after(0)) alphabet.bits *= 2;
+  while (alphabet.bits < 8 && runs_after(u64{1} << alphabet.bits) * symbols_per_rare_run > runs_after(0))
+    alphabet.bits *= 2;
   alphabet.is_rare.fill(true);
-  for (const u8 c : letters.first(std::min<u64>(letters.size(), u64{1} << alphabet.bits))) alphabet.is_rare[c] = false;
+  for (const u8 c : letters.first(std::min<u64>(letters.size(), u64{1} << alphabet.bits)))
+    alphabet.is_rare[c] = false;
 
   u16 code = 0;
   for (unsigned c = 0; c < 256; ++c) {

@@ -8,18 +8,20 @@
 
 namespace gpusa::detail {
 
-// For each symbol, how many runs of it there are. A long run of N counts once.
-using RunCounts = std::array<u64, 256>;
+// What windows spread over a text show of each symbol.
+struct RunCounts {
+  std::array<u64, 256> runs{};  // that start in a window: a long run of N counts once at most
+  std::array<bool, 256> fills_window{};
 
-// Estimates the counts from windows spread over the text.
-RunCounts sample_run_counts(const TextSource& text);
+  RunCounts& sample(const TextSource& text);
+};
 
 struct Alphabet {
   // Packing pays while a rare run, at 16 bytes and a slower path, stands among this many symbols.
   static constexpr u64 symbols_per_rare_run = 64;
 
   // The narrowest alphabet of at least `least_bits` that leaves few rare runs. A separator is always rare.
-  static Alphabet choose(const RunCounts& runs, bool collection, unsigned least_bits = 2);
+  static Alphabet choose(const RunCounts& counts, bool collection, unsigned least_bits = 2);
 
   unsigned bits = 8;                // 2, 4 or 8, so that no code straddles a byte
   std::array<u8, 256> symbol_of{};  // by code, ascending

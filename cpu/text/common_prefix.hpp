@@ -27,7 +27,9 @@ u64 common_prefix(const Symbol* a, const Symbol* b, u64 limit, bool collection) 
 template <class Symbol>
 u64 common_prefix(std::span<const Symbol> text, bool collection, u64 a, u64 b, u64 known) {
   const u64 limit = text.size() - greater(a, b);
-  return known >= limit ? limit : known + common_prefix(&text[a + known], &text[b + known], limit - known, collection);
+  return known >= limit
+             ? limit
+             : known + common_prefix(&text[a + known], &text[b + known], limit - known, collection);
 }
 
 }  // namespace gpusa::detail

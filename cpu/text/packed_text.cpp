@@ -14,7 +14,8 @@ constexpr u64 padding = 128;  // bytes after the last code, which windows and ve
 bool pack_block(const Alphabet& alphabet, const u8* __restrict symbols, u8* __restrict codes) {
   u8 rare = 0;
   if (alphabet.bits == 2) {
-    const u8 s0 = alphabet.symbol_of[0], s1 = alphabet.symbol_of[1], s2 = alphabet.symbol_of[2], s3 = alphabet.symbol_of[3];
+    const u8 s0 = alphabet.symbol_of[0], s1 = alphabet.symbol_of[1], s2 = alphabet.symbol_of[2],
+             s3 = alphabet.symbol_of[3];
     std::array<u8, block> loose;
     for (u64 i = 0; i < block; ++i) {
       const u8 c = symbols[i];
@@ -22,10 +23,12 @@ bool pack_block(const Alphabet& alphabet, const u8* __restrict symbols, u8* __re
       rare |= static_cast<u8>((c != s0) & (c != s1) & (c != s2) & (c != s3));
     }
     // The product gathers the four codes of a word in its top byte, the first of them highest.
-    for (u64 i = 0; i < block / 4; ++i) codes[i] = static_cast<u8>(load_unaligned<u32>(&loose[4 * i]) * 0x40100401U >> 24);
+    for (u64 i = 0; i < block / 4; ++i)
+      codes[i] = static_cast<u8>(load_unaligned<u32>(&loose[4 * i]) * 0x40100401U >> 24);
   } else if (alphabet.bits == 4) {
     for (u64 i = 0; i < block; i += 2) {
-      codes[i / 2] = static_cast<u8>(alphabet.code_of[symbols[i]] << 4 | (alphabet.code_of[symbols[i + 1]] & 15));
+      codes[i / 2] =
+          static_cast<u8>(alphabet.code_of[symbols[i]] << 4 | (alphabet.code_of[symbols[i + 1]] & 15));
       rare |= static_cast<u8>(alphabet.is_rare[symbols[i]] | alphabet.is_rare[symbols[i + 1]]);
     }
   } else {
@@ -37,7 +40,8 @@ bool pack_block(const Alphabet& alphabet, const u8* __restrict symbols, u8* __re
 
 // Packs symbols that start at position `first`, and calls found(run) for the rare runs among them.
 template <class F>
-void pack_symbols(const Alphabet& alphabet, bool collection, std::span<const u8> symbols, u64 first, u8* codes, const F& found) {
+void pack_symbols(const Alphabet& alphabet, bool collection, std::span<const u8> symbols, u64 first,
+                  u8* codes, const F& found) {
   u64 scanned = 0;
   const auto find_runs = [&](u64 begin, u64 end) {
     for (scanned = std::max(scanned, begin); scanned < end;) {
@@ -68,7 +72,8 @@ void unpack_bytes(const Alphabet& alphabet, const u8* __restrict codes, u64 coun
   constexpr u64 per_byte = 8 / bits;
   std::array<std::array<u8, per_byte>, 256> table;
   for (unsigned byte = 0; byte < 256; ++byte) {
-    for (u64 i = 0; i < per_byte; ++i) table[byte][i] = alphabet.symbol_of[byte >> (8 - bits * (i + 1)) & low_bits(bits)];
+    for (u64 i = 0; i < per_byte; ++i)
+      table[byte][i] = alphabet.symbol_of[byte >> (8 - bits * (i + 1)) & low_bits(bits)];
   }
   for (u64 i = 0; i < count; ++i) std::memcpy(symbols + i * per_byte, table[codes[i]].data(), per_byte);
 }
@@ -84,10 +89,12 @@ PackedText::PackedText(Context& context, const Alphabet& alphabet)
     : context_(&context), alphabet_(alphabet), codes_(context.memory(), 0), runs_(context.memory(), 0) {}
 
 std::unique_ptr<PackedText> PackedText::pack(Context& context, const TextSource& text, u64 limit) {
-  auto packed = std::make_unique<PackedText>(context, Alphabet::choose(sample_run_counts(text), context.is_collection()));
+  auto packed = std::make_unique<PackedText>(
+      context, Alphabet::choose(RunCounts().sample(text), context.is_collection()));
   if (!packed->reserve(text.size(), 0, limit)) return nullptr;
   // Untouched, the buffer costs nothing when the text is in memory already.
-  const Buffer<u8> buffer = context.allocate<u8>(std::clamp<u64>(std::min(limit / 16, text.size()), block, context.threads() * 2 * mib));
+  const Buffer<u8> buffer = context.allocate<u8>(
+      std::clamp<u64>(std::min(limit / 16, text.size()), block, context.threads() * 2 * mib));
   for (u64 first = 0; first < text.size(); first += buffer.size()) {
     const auto symbols = text.read(first, buffer.span().first(std::min(buffer.size(), text.size() - first)));
     if (!packed->append(symbols, limit)) return nullptr;
@@ -98,10 +105,14 @@ std::unique_ptr<PackedText> PackedText::pack(Context& context, const TextSource&
 }
 
 bool PackedText::reserve(u64 symbols, u64 runs, u64 limit) {
-  const auto grown = [](u64 have, u64 need) { return need <= have ? have : std::max(need, have + have / 16); };
+  const auto grown = [](u64 have, u64 need) {
+    return need <= have ? have : std::max(need, have + have / 16);
+  };
   const u64 code_capacity = grown(codes_.size(), code_bytes(symbols, alphabet_.bits));
   const u64 run_capacity = grown(runs_.size(), runs + 1);
-  if (runs >= ~u32{0} || code_capacity + run_capacity * sizeof(RareRun) + directory_size(symbols, runs) * sizeof(u32) > limit) return false;
+  if (runs >= ~u32{0} ||
+      code_capacity + run_capacity * sizeof(RareRun) + directory_size(symbols, runs) * sizeof(u32) > limit)
+    return false;
   if (code_capacity != codes_.size()) codes_.resize(code_capacity);
   if (run_capacity != runs_.size()) runs_.resize(run_capacity);
   return true;
@@ -109,7 +120,8 @@ bool PackedText::reserve(u64 symbols, u64 runs, u64 limit) {
 
 void PackedText::add_run(const RareRun& run) {
   const bool separator = context_->is_collection() && run.symbol == 0;
-  if (run_count_ > 0 && !separator && runs_[run_count_ - 1].end == run.begin && runs_[run_count_ - 1].symbol == run.symbol) {
+  if (run_count_ > 0 && !separator && runs_[run_count_ - 1].end == run.begin &&
+      runs_[run_count_ - 1].symbol == run.symbol) {
     runs_[run_count_ - 1].end = run.end;
   } else {
     runs_[run_count_++] = run;
@@ -123,10 +135,12 @@ bool PackedText::append(std::span<const u8> symbols, u64 limit) {
   const bool collection = context_->is_collection();
   // Stripes start at whole bytes. The first pass packs and counts the runs; a second lists them, if any.
   const u64 skew = size_ % block;
-  const Stripes stripes(skew + symbols.size(), std::min<u64>(context_->threads() * u64{2}, symbols.size() / (64 * kib)));
+  const Stripes stripes(skew + symbols.size(),
+                        std::min<u64>(context_->threads() * u64{2}, symbols.size() / (64 * kib)));
   const auto pack_stripe = [&](u64 begin, u64 end, const auto& found) {
     const u64 from = minus_or_zero(begin, skew);
-    pack_symbols(alphabet_, collection, symbols.subspan(from, end - skew - from), size_ + from, codes_.data(), found);
+    pack_symbols(alphabet_, collection, symbols.subspan(from, end - skew - from), size_ + from, codes_.data(),
+                 found);
   };
   std::atomic<u64> letter_runs = rare_letter_runs_;
   const std::vector<u64> offsets = stripe_offsets(*context_, stripes, [&](u64 begin, u64 end) {
@@ -139,7 +153,8 @@ bool PackedText::append(std::span<const u8> symbols, u64 limit) {
     letter_runs += letters;
     return count;
   });
-  if (letter_runs > 16 + new_size / Alphabet::symbols_per_rare_run) return widen(symbols, limit) && append(symbols, limit);
+  if (letter_runs > 16 + new_size / Alphabet::symbols_per_rare_run)
+    return widen(symbols, limit) && append(symbols, limit);
 
   if (!reserve(new_size, run_count_ + offsets.back(), limit)) return false;
   RareRun* const fresh = runs_.data() + run_count_;
@@ -153,9 +168,7 @@ bool PackedText::append(std::span<const u8> symbols, u64 limit) {
 }
 
 bool PackedText::widen(std::span<const u8> coming, u64 limit) {
-  RunCounts runs = sample_run_counts(*this);
-  const RunCounts more = sample_run_counts(ByteText(coming));
-  std::transform(runs.begin(), runs.end(), more.begin(), runs.begin(), std::plus<>());
+  const RunCounts runs = RunCounts().sample(*this).sample(ByteText(coming));
   PackedText wider(*context_, Alphabet::choose(runs, context_->is_collection(), 2 * alphabet_.bits));
   const Buffer<u8> buffer = context_->allocate<u8>(std::clamp<u64>(size_ / 16, block, mib));
   for (u64 first = 0; first < size_; first += buffer.size()) {
@@ -177,7 +190,8 @@ void PackedText::finish() {
   directory_ = context_->allocate<u32>((size_ >> log_block_) + 2);
   for_each_range(*context_, directory_.size(), [&](u64 begin, u64 end) {
     const RareRun* last = &runs_[run_count_];
-    const RareRun* run = std::partition_point<const RareRun*>(runs_.data(), last, [&](const RareRun& r) { return r.end <= begin << log_block_; });
+    const RareRun* run = std::partition_point<const RareRun*>(
+        runs_.data(), last, [&](const RareRun& r) { return r.end <= begin << log_block_; });
     for (u64 i = begin; i < end; ++i) {
       while (run < last && run->end <= i << log_block_) ++run;
       directory_[i] = static_cast<u32>(run - runs_.data());
@@ -186,7 +200,14 @@ void PackedText::finish() {
 }
 
 PackedView PackedText::view() const {
-  return {codes_.data(), runs_.data(), directory_.data(), &alphabet_, size_, trailing_zeros(alphabet_.bits), log_block_, context_->is_collection()};
+  return {codes_.data(),
+          runs_.data(),
+          directory_.data(),
+          &alphabet_,
+          size_,
+          trailing_zeros(alphabet_.bits),
+          log_block_,
+          context_->is_collection()};
 }
 
 std::span<const u8> PackedText::read(u64 first, std::span<u8> buffer) const {
@@ -194,19 +215,24 @@ std::span<const u8> PackedText::read(u64 first, std::span<u8> buffer) const {
   if (bits == 8) return {codes_.data() + first, buffer.size()};
   const u64 end = first + buffer.size();
   const auto unpack_singly = [&](u64 from, u64 to) {
-    for (u64 p = from; p < to; ++p) buffer[p - first] = alphabet_.symbol_of[codes_[p * bits / 8] >> (8 - bits - p * bits % 8) & low_bits(bits)];
+    for (u64 p = from; p < to; ++p)
+      buffer[p - first] =
+          alphabet_.symbol_of[codes_[p * bits / 8] >> (8 - bits - p * bits % 8) & low_bits(bits)];
   };
   // Whole bytes go through a table, where there are enough of them to pay for it.
   const u64 aligned = std::min(end, round_up(first, 8 / bits));
   const u64 whole = buffer.size() < kib ? 0 : (end - aligned) * bits / 8;
   unpack_singly(first, aligned);
-  if (whole > 0) (bits == 2 ? unpack_bytes<2> : unpack_bytes<4>)(alphabet_, &codes_[aligned * bits / 8], whole, &buffer[aligned - first]);
+  if (whole > 0)
+    (bits == 2 ? unpack_bytes<2> : unpack_bytes<4>)(alphabet_, &codes_[aligned * bits / 8], whole,
+                                                    &buffer[aligned - first]);
   unpack_singly(aligned + whole * 8 / bits, end);
 
   const auto all = runs();
   auto run = std::partition_point(all.begin(), all.end(), [&](const RareRun& r) { return r.end <= first; });
   for (; run != all.end() && run->begin < end; ++run) {
-    std::fill(buffer.data() + minus_or_zero(run->begin, first), buffer.data() + (std::min<u64>(run->end, end) - first), static_cast<u8>(run->symbol));
+    std::fill(buffer.data() + minus_or_zero(run->begin, first),
+              buffer.data() + (std::min<u64>(run->end, end) - first), static_cast<u8>(run->symbol));
   }
   return buffer;
 }

@@ -33,7 +33,9 @@ struct PackedView {
   bool collection;
 
   const u8* address(u64 p) const { return codes + ((p << log_bits) >> 3); }
-  u64 window(u64 p) const { return __builtin_bswap64(load_unaligned<u64>(address(p))) << ((p << log_bits) & 7); }
+  u64 window(u64 p) const {
+    return __builtin_bswap64(load_unaligned<u64>(address(p))) << ((p << log_bits) & 7);
+  }
 
   // The run that holds p, or else the next one.
   const RareRun* run_from(u64 p) const {
@@ -57,14 +59,17 @@ struct PackedView {
 
   u8 symbol(u64 p) const {
     const RareRun* run = run_from(p);
-    return run->begin <= p ? static_cast<u8>(run->symbol) : alphabet->symbol_of[window(p) >> (64 - alphabet->bits)];
+    return run->begin <= p ? static_cast<u8>(run->symbol)
+                           : alphabet->symbol_of[window(p) >> (64 - alphabet->bits)];
   }
 
   // -1 at the end of the text.
   int symbol_or_end(u64 p) const { return p == size ? -1 : symbol(p); }
 
   // Whether the run's symbol is greater than every common one.
-  bool is_above_all(const RareRun& run) const { return run.begin != size && alphabet->code_of[run.symbol] >> alphabet->bits != 0; }
+  bool is_above_all(const RareRun& run) const {
+    return run.begin != size && alphabet->code_of[run.symbol] >> alphabet->bits != 0;
+  }
 
   // The window at p, where `run` starts within it. The rare symbol becomes the next common one above it
   // and then zeros, or all ones if there is none. A lesser window thus always means a lesser suffix.
@@ -79,7 +84,8 @@ struct PackedView {
   // Compares suffixes a and b, known to share `depth` symbols. An lcp of `limit` or more means no more than
   // that they share so many.
   Mismatch compare(u64 a, u64 b, u64 depth, u64 limit) const {
-    const u64 clean = lesser(minus_or_zero(surely_common_until(a + depth), a), minus_or_zero(surely_common_until(b + depth), b));
+    const u64 clean = lesser(minus_or_zero(surely_common_until(a + depth), a),
+                             minus_or_zero(surely_common_until(b + depth), b));
     const Mismatch found = compare_codes(a, b, depth, lesser(limit, clean));
     return found.lcp < clean || found.lcp >= limit ? found : compare_across_runs(a, b, found.lcp, limit);
   }
@@ -89,7 +95,8 @@ struct PackedView {
     for (u64 at = depth; at < limit; at += window_bits >> log_bits) {
       const u64 x = window(a + at);
       const u64 y = window(b + at);
-      if ((x ^ y) >> (64 - window_bits) != 0) return {lesser(limit, at + (leading_zeros(x ^ y) >> log_bits)), x < y};
+      if ((x ^ y) >> (64 - window_bits) != 0)
+        return {lesser(limit, at + (leading_zeros(x ^ y) >> log_bits)), x < y};
     }
     return {greater(depth, limit), false};
   }

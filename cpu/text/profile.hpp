@@ -11,6 +11,7 @@ struct TextProfile {
   double rare_runs = 0;  // for each symbol; separators included
   // The share of positions where the next 256 symbols occur elsewhere too, runs of one symbol apart.
   double repeated = 0;
+  double in_common_runs = 0;  // the share in long runs of a symbol that has a code
 };
 
 TextProfile profile_text(Context& context, const TextSource& text);

@@ -5,9 +5,12 @@
 namespace gpusa::detail {
 
 void StoredText::append(std::span<const u8> symbols) {
-  if (symbols.size() > max_text_size - size_) throw InputError("the text is longer than the limit of 2^40 - 1 symbols");
+  if (symbols.size() > max_text_size - size_)
+    throw InputError("the text is longer than the limit of 2^40 - 1 symbols");
   if (symbols.empty()) return;
-  if (size_ == 0) packed_ = std::make_unique<PackedText>(context_, Alphabet::choose(sample_run_counts(ByteText(symbols)), context_.is_collection()));
+  if (size_ == 0)
+    packed_ = std::make_unique<PackedText>(
+        context_, Alphabet::choose(RunCounts().sample(ByteText(symbols)), context_.is_collection()));
   if (packed_ && !packed_->append(symbols, limit_)) to_disk();
   if (file_) file_->append(symbols.data(), symbols.size());
   size_ += symbols.size();
@@ -28,7 +31,8 @@ std::span<const u8> StoredText::to_bytes() {
   if (!bytes_.empty()) return bytes_;
   if (is_in_memory()) return {packed_->view().codes, size_};
   unpacked_ = context_.allocate<u8>(size_);
-  for_each_range(context_, size_, [&](u64 begin, u64 end) { read(begin, unpacked_.span().subspan(begin, end - begin)); });
+  for_each_range(context_, size_,
+                 [&](u64 begin, u64 end) { read(begin, unpacked_.span().subspan(begin, end - begin)); });
   packed_.reset();
   file_.reset();
   return bytes_ = unpacked_.span();

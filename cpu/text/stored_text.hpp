@@ -11,7 +11,8 @@ namespace gpusa::detail {
 class StoredText final : public TextSource {
  public:
   // The caller's bytes, which cost the budget nothing.
-  StoredText(Context& context, std::span<const u8> borrowed) : context_(context), bytes_(borrowed), size_(borrowed.size()) {}
+  StoredText(Context& context, std::span<const u8> borrowed)
+      : context_(context), bytes_(borrowed), size_(borrowed.size()) {}
   // Empty, to be appended to. It is packed as it comes, and moves to disk if it outgrows `limit` bytes.
   StoredText(Context& context, u64 limit) : context_(context), limit_(limit) {}
 

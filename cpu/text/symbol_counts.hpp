@@ -8,8 +8,8 @@ namespace gpusa::detail {
 
 using SymbolCounts = std::array<u64, 256>;
 
-inline SymbolCounts count_symbols(Context& context, std::span<const u8> text) {
-  SymbolCounts total{};
+// Adds the text's symbols to `total`.
+inline SymbolCounts count_symbols(Context& context, std::span<const u8> text, SymbolCounts total = {}) {
   std::mutex mutex;
   for_each_range(context, text.size(), [&](u64 begin, u64 end) {
     constexpr u64 ways = 4;  // so that a run does not wait on one counter
@@ -20,7 +20,8 @@ inline SymbolCounts count_symbols(Context& context, std::span<const u8> text) {
     }
     for (; i < end; ++i) ++counts[0][text[i]];
     const std::lock_guard lock(mutex);
-    for (const auto& way : counts) std::transform(way.begin(), way.end(), total.begin(), total.begin(), std::plus<u64>());
+    for (const auto& way : counts)
+      std::transform(way.begin(), way.end(), total.begin(), total.begin(), std::plus<u64>());
   });
   return total;
 }

@@ -21,7 +21,9 @@ class ByteText final : public TextSource {
  public:
   explicit ByteText(std::span<const u8> bytes) : bytes_(bytes) {}
   u64 size() const override { return bytes_.size(); }
-  std::span<const u8> read(u64 first, std::span<u8> buffer) const override { return bytes_.subspan(first, buffer.size()); }
+  std::span<const u8> read(u64 first, std::span<u8> buffer) const override {
+    return bytes_.subspan(first, buffer.size());
+  }
   bool is_in_memory() const override { return true; }
 
  private:

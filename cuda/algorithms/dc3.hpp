@@ -47,7 +47,8 @@ struct MergeOrder {
     if (a.position % 3 != 2 && b.position % 3 != 2) return a.rank_after_one < b.rank_after_one;
     if (a.second != b.second) return a.second < b.second;
     if (collection && a.second == 0) return a.position < b.position;
-    return a.rank_after_two != b.rank_after_two ? a.rank_after_two < b.rank_after_two : a.position > b.position;
+    return a.rank_after_two != b.rank_after_two ? a.rank_after_two < b.rank_after_two
+                                                : a.position > b.position;
   }
 };
 
@@ -58,19 +59,23 @@ struct MergeItemAt {
 
   GPUSA_PORTABLE Index rank(u64 p) const { return p < text.size && p % 3 != 0 ? ranks[p - p / 3 - 1] : 0; }
   GPUSA_PORTABLE MergeItem<Symbol, Index> operator()(u64 p) const {
-    return {static_cast<Index>(p), rank(p + 1), rank(p + 2), text.symbols[p], p + 1 < text.size ? text.symbols[p + 1] : Symbol{0}};
+    return {static_cast<Index>(p), rank(p + 1), rank(p + 2), text.symbols[p],
+            p + 1 < text.size ? text.symbols[p + 1] : Symbol{0}};
   }
 };
 
 template <class Backend, class Symbol, class Index>
-void sort_level_by_dc3(Backend& backend, DigitText<Symbol> text, unsigned depth, SampleRanking ranking, Index* sa);
+void sort_level_by_dc3(Backend& backend, DigitText<Symbol> text, unsigned depth, SampleRanking ranking,
+                       Index* sa);
 
 // Leaves the sample's positions in `sorted`, in order.
 template <class Backend, class Symbol, class Index>
-void sort_sample_of_three(Backend& backend, DigitText<Symbol> text, unsigned depth, SampleRanking ranking, Index* sorted) {
+void sort_sample_of_three(Backend& backend, DigitText<Symbol> text, unsigned depth, SampleRanking ranking,
+                          Index* sorted) {
   const Arena::Scope scope(backend.arena);
   const SampleOfThree sample(text.size);
-  const Groups<Index> groups{sorted, backend.arena.template take<u64>(Groups<Index>::head_words(sample.size)), sample.size};
+  const Groups<Index> groups{sorted, backend.arena.template take<u64>(Groups<Index>::head_words(sample.size)),
+                             sample.size};
   sort_by_leading_symbols(backend, text, depth, [] GPUSA_PORTABLE(u64 i) { return i + i / 2 + 1; }, groups);
   const auto heads = count_bits<Index>(backend, groups.heads, groups.words());
   const u64 names = heads.total - (groups.words() * 64 - sample.size);  // less the bits after the last slot
@@ -78,26 +83,36 @@ void sort_sample_of_three(Backend& backend, DigitText<Symbol> text, unsigned dep
 
   auto* reduced = backend.arena.template take<Index>(sample.size);
   if (ranking == SampleRanking::doubling) {
-    backend.for_each(sample.size, [=] GPUSA_PORTABLE(u64 i) { sorted[i] = static_cast<Index>(sample.index(sorted[i])); });
+    backend.for_each(sample.size,
+                     [=] GPUSA_PORTABLE(u64 i) { sorted[i] = static_cast<Index>(sample.index(sorted[i])); });
     finish_by_doubling(backend, groups, reduced, depth / 3);
   } else {
-    backend.for_each(sample.size, [=] GPUSA_PORTABLE(u64 i) { reduced[sample.index(sorted[i])] = static_cast<Index>(heads.ones_before(i + 1) - 1); });
-    sort_level_by_dc3(backend, DigitText<Index>{reduced, sample.size, nullptr, greater<u64>(names, 2), false}, 3, ranking, sorted);
+    backend.for_each(sample.size, [=] GPUSA_PORTABLE(u64 i) {
+      reduced[sample.index(sorted[i])] = static_cast<Index>(heads.ones_before(i + 1) - 1);
+    });
+    sort_level_by_dc3(backend, DigitText<Index>{reduced, sample.size, nullptr, greater<u64>(names, 2), false},
+                      3, ranking, sorted);
   }
-  backend.for_each(sample.size, [=] GPUSA_PORTABLE(u64 i) { sorted[i] = static_cast<Index>(sample.position(sorted[i])); });
+  backend.for_each(sample.size,
+                   [=] GPUSA_PORTABLE(u64 i) { sorted[i] = static_cast<Index>(sample.position(sorted[i])); });
 }
 
 // The positions 0 mod 3: in the order of the suffixes after them, then stably by their first symbol.
 template <class Backend, class Symbol, class Index>
-void sort_rest_of_three(Backend& backend, DigitText<Symbol> text, const Index* sorted, Index* rest, u64 count) {
+void sort_rest_of_three(Backend& backend, DigitText<Symbol> text, const Index* sorted, Index* rest,
+                        u64 count) {
   const Arena::Scope scope(backend.arena);
   const u64 last = text.size % 3 == 1 ? 1 : 0;  // followed by the empty suffix
-  const auto ones = select<Index>(backend, text.size - count, [=] GPUSA_PORTABLE(u64 i) { return sorted[i] % 3 == 1; });
+  const auto ones =
+      select<Index>(backend, text.size - count, [=] GPUSA_PORTABLE(u64 i) { return sorted[i] % 3 == 1; });
   list_bits(backend, ones, 0, ones.total, rest + last);
-  backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) { rest[i] = static_cast<Index>(i < last ? text.size - 1 : sorted[rest[i]] - 1); });
+  backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) {
+    rest[i] = static_cast<Index>(i < last ? text.size - 1 : sorted[rest[i]] - 1);
+  });
   sort_by_key(backend, rest, count, text.key_bits(1), [=] GPUSA_PORTABLE(u64 p) { return text.digit(p); });
   if (!text.collection) return;
-  const auto separators = select<Index>(backend, count, [=] GPUSA_PORTABLE(u64 i) { return text.symbols[3 * i] == 0; });
+  const auto separators =
+      select<Index>(backend, count, [=] GPUSA_PORTABLE(u64 i) { return text.symbols[3 * i] == 0; });
   list_bits(backend, separators, 0, separators.total, rest);
   backend.for_each(separators.total, [=] GPUSA_PORTABLE(u64 i) { rest[i] *= 3; });
 }
@@ -105,12 +120,15 @@ void sort_rest_of_three(Backend& backend, DigitText<Symbol> text, const Index* s
 // Merges a stretch at a time, so that the items of only that stretch exist at once. `sorted` may be the tail
 // of `sa`: a stretch is read before it is written, and writing never overtakes reading.
 template <class Backend, class Symbol, class Index>
-void merge_with_sample(Backend& backend, MergeItemAt<Symbol, Index> item_at, const Index* rest, u64 rest_size, const Index* sorted, Index* sa) {
+void merge_with_sample(Backend& backend, MergeItemAt<Symbol, Index> item_at, const Index* rest, u64 rest_size,
+                       const Index* sorted, Index* sa) {
   const u64 size = item_at.text.size;
   const MergeOrder less{item_at.text.collection};
   auto* split = backend.arena.template take<Index>(1);
   constexpr u64 longest = u64{1} << 30;  // Thrust merges with 32-bit offsets
-  const u64 stretch = lesser(lesser(size, longest), greater<u64>(backend.arena.items_that_fit(sizeof(MergeItem<Symbol, Index>)), 256));
+  const u64 stretch =
+      lesser(lesser(size, longest),
+             greater<u64>(backend.arena.items_that_fit(sizeof(MergeItem<Symbol, Index>)), 256));
   auto* items = backend.arena.template take<MergeItem<Symbol, Index>>(stretch);
   for (u64 done = 0, rest_done = 0; done < size; done += stretch) {
     const u64 count = lesser(stretch, size - done);
@@ -120,19 +138,22 @@ void merge_with_sample(Backend& backend, MergeItemAt<Symbol, Index> item_at, con
     u64 from_a = a_left;
     if (done + count < size) {
       backend.for_each(1, [=] GPUSA_PORTABLE(u64) {
-        *split = static_cast<Index>(first_not(minus_or_zero(count, size - done - a_left), lesser(count, a_left),
-                                              [=](u64 i) { return less(item_at(a[i]), item_at(b[count - 1 - i])); }));
+        *split = static_cast<Index>(
+            first_not(minus_or_zero(count, size - done - a_left), lesser(count, a_left),
+                      [=](u64 i) { return less(item_at(a[i]), item_at(b[count - 1 - i])); }));
       });
       from_a = read_back(backend, split);
     }
-    backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) { items[i] = item_at(i < from_a ? a[i] : b[i - from_a]); });
+    backend.for_each(count,
+                     [=] GPUSA_PORTABLE(u64 i) { items[i] = item_at(i < from_a ? a[i] : b[i - from_a]); });
     backend.merge(items, from_a, items + from_a, count - from_a, sa + done, less);
     rest_done += from_a;
   }
 }
 
 template <class Backend, class Symbol, class Index>
-void sort_level_by_dc3(Backend& backend, DigitText<Symbol> text, unsigned depth, SampleRanking ranking, Index* sa) {
+void sort_level_by_dc3(Backend& backend, DigitText<Symbol> text, unsigned depth, SampleRanking ranking,
+                       Index* sa) {
   const Arena::Scope scope(backend.arena);
   const u64 rest_size = divide_up(text.size, 3);
   const u64 sample_size = text.size - rest_size;
@@ -142,13 +163,16 @@ void sort_level_by_dc3(Backend& backend, DigitText<Symbol> text, unsigned depth,
   auto* rest = backend.arena.template take<Index>(rest_size);
   sort_rest_of_three(backend, text, sorted, rest, rest_size);
   auto* ranks = backend.arena.template take<Index>(sample_size);
-  backend.for_each(sample_size, [=] GPUSA_PORTABLE(u64 i) { ranks[sorted[i] - sorted[i] / 3 - 1] = static_cast<Index>(i + 1); });
+  backend.for_each(sample_size, [=] GPUSA_PORTABLE(u64 i) {
+    ranks[sorted[i] - sorted[i] / 3 - 1] = static_cast<Index>(i + 1);
+  });
   merge_with_sample(backend, MergeItemAt<Symbol, Index>{text, ranks}, rest, rest_size, sorted, sa);
   backend.end_step(rest_size);
 }
 
 template <class Backend, class Symbol, class Index>
-void sort_by_dc3(Backend& backend, const Symbol* symbols, u64 size, bool collection, SampleRanking ranking, Index* sa) {
+void sort_by_dc3(Backend& backend, const Symbol* symbols, u64 size, bool collection, SampleRanking ranking,
+                 Index* sa) {
   if (size == 0) return;
   const Arena::Scope scope(backend.arena);
   const auto text = read_as_digits(backend, symbols, size, collection);

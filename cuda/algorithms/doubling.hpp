@@ -8,12 +8,15 @@ namespace gpusa::detail {
 
 // Beside the text and the result. The first sort takes the most: the ranks come later.
 template <class Index>
-constexpr u64 doubling_workspace_bytes(u64 n) { return n * 3 * sizeof(Index) + n / 4 * sizeof(Index) + Arena::fixed_overhead; }
+constexpr u64 doubling_workspace_bytes(u64 n) {
+  return n * 3 * sizeof(Index) + n / 4 * sizeof(Index) + Arena::fixed_overhead;
+}
 
 // The group in slots [begin, begin + count) starts with `depth` copies of one symbol. Its suffixes sort by
 // whether a lesser or a greater symbol ends the run, by how much of the run is left, and by what follows.
 template <class Backend, class Symbol, class Index>
-void split_run_group(Backend& backend, DigitText<Symbol> text, unsigned depth, Groups<Index> groups, u64 begin, u64 count) {
+void split_run_group(Backend& backend, DigitText<Symbol> text, unsigned depth, Groups<Index> groups,
+                     u64 begin, u64 count) {
   const Arena::Scope scope(backend.arena);
   Index* const members = groups.sa + begin;
   const Symbol symbol = read_back(backend, text.symbols + read_back(backend, members));
@@ -28,8 +31,12 @@ void split_run_group(Backend& backend, DigitText<Symbol> text, unsigned depth, G
   list_bits(backend, run_ends, 0, run_ends.total, ends);
 
   const unsigned per_key = text.template digits_per_key<Index>();
-  const auto end_of = [=] GPUSA_PORTABLE(u64 p) -> u64 { return ends[first_not(0, run_ends.total, [=](u64 j) { return ends[j] <= p; })]; };
-  const auto following = [=] GPUSA_PORTABLE(u64 p) -> Index { return text.template key<Index>(end_of(p), 0, per_key); };
+  const auto end_of = [=] GPUSA_PORTABLE(u64 p) -> u64 {
+    return ends[first_not(0, run_ends.total, [=](u64 j) { return ends[j] <= p; })];
+  };
+  const auto following = [=] GPUSA_PORTABLE(u64 p) -> Index {
+    return text.template key<Index>(end_of(p), 0, per_key);
+  };
   const auto place_in_run = [=] GPUSA_PORTABLE(u64 p) -> u64 {
     const u64 end = end_of(p);
     return end == text.size || text.symbols[end] < symbol ? end - p : text.size - (end - p);
@@ -40,7 +47,8 @@ void split_run_group(Backend& backend, DigitText<Symbol> text, unsigned depth, G
   }
   const Index* keys = sort_by_key(backend, members, count, bits_for(text.size), place_in_run);
   backend.for_each(count - 1, [=] GPUSA_PORTABLE(u64 i) {
-    if (keys[i] != keys[i + 1] || following(members[i]) != following(members[i + 1])) set_bit_atomically(groups.heads, begin + i + 1);
+    if (keys[i] != keys[i + 1] || following(members[i]) != following(members[i + 1]))
+      set_bit_atomically(groups.heads, begin + i + 1);
   });
 }
 

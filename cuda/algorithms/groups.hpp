@@ -39,7 +39,8 @@ GPUSA_PORTABLE inline u64 near_group_begin(const u64* heads, u64 slot) {
 
 GPUSA_PORTABLE inline u64 near_group_end(const u64* heads, u64 slot) {
   const u64 after = heads[slot / 64] >> (slot % 64) >> 1;
-  return after != 0 ? slot + 1 + trailing_zeros(after) : slot / 64 * 64 + 64 + trailing_zeros(heads[slot / 64 + 1]);
+  return after != 0 ? slot + 1 + trailing_zeros(after)
+                    : slot / 64 * 64 + 64 + trailing_zeros(heads[slot / 64 + 1]);
 }
 
 template <class Index>
@@ -60,13 +61,16 @@ struct LargeGroups {
 template <class Backend, class Index>
 LargeGroups<Index> find_large_groups(Backend& backend, Groups<Index> groups) {
   const u64* heads = groups.heads;
-  const auto starts = select<Index>(backend, groups.words() - 1, [=] GPUSA_PORTABLE(u64 w) { return heads[w] != 0 && heads[w + 1] == 0; });
+  const auto starts = select<Index>(backend, groups.words() - 1,
+                                    [=] GPUSA_PORTABLE(u64 w) { return heads[w] != 0 && heads[w + 1] == 0; });
   auto* begin = backend.arena.template take<Index>(starts.total);
   auto* end = backend.arena.template take<Index>(starts.total);
   backend.for_each(starts.total == 0 ? 0 : groups.words() - 1, [=] GPUSA_PORTABLE(u64 w) {
     if (heads[w] == 0) return;
-    if (heads[w + 1] == 0) begin[starts.ones_before(w)] = static_cast<Index>(w * 64 + 63 - leading_zeros(heads[w]));
-    if (w > 0 && heads[w - 1] == 0) end[starts.ones_before(w) - 1] = static_cast<Index>(w * 64 + trailing_zeros(heads[w]));
+    if (heads[w + 1] == 0)
+      begin[starts.ones_before(w)] = static_cast<Index>(w * 64 + 63 - leading_zeros(heads[w]));
+    if (w > 0 && heads[w - 1] == 0)
+      end[starts.ones_before(w) - 1] = static_cast<Index>(w * 64 + trailing_zeros(heads[w]));
   });
   return {starts, begin, end};
 }
@@ -77,7 +81,8 @@ std::vector<Index> size_offsets(Backend& backend, const LargeGroups<Index>& larg
   const u64 count = large.count();
   std::vector<Index> on_host(count + 1);
   if (count == 0) return on_host;
-  backend.for_each(count + 1, [=] GPUSA_PORTABLE(u64 g) { offsets[g] = g < count ? large.end[g] - large.begin[g] : 0; });
+  backend.for_each(count + 1,
+                   [=] GPUSA_PORTABLE(u64 g) { offsets[g] = g < count ? large.end[g] - large.begin[g] : 0; });
   backend.exclusive_sum(offsets, count + 1);
   backend.download(offsets, count + 1, on_host.data());
   return on_host;
@@ -87,7 +92,8 @@ std::vector<Index> size_offsets(Backend& backend, const LargeGroups<Index>& larg
 template <class Backend, class Index, class F>
 const Index* sort_by_key(Backend& backend, Index* suffixes, u64 count, unsigned bits, F key_of) {
   auto pairs = take_pairs<Index>(backend.arena, count, suffixes);
-  backend.for_each(count, [keys = pairs.keys, suffixes, key_of] GPUSA_PORTABLE(u64 i) { keys[i] = static_cast<Index>(key_of(suffixes[i])); });
+  backend.for_each(count,
+                   [=] GPUSA_PORTABLE(u64 i) { pairs.keys[i] = static_cast<Index>(key_of(suffixes[i])); });
   backend.sort_pairs(pairs, count, bits);
   if (pairs.values != suffixes) backend.copy(pairs.values, count, suffixes);
   return pairs.keys;

@@ -41,7 +41,9 @@ struct DigitText {
   template <class Key>
   unsigned digits_per_key() const {
     unsigned count = 1;
-    for (u64 largest = base - 1; largest <= (~Key{0} - (base - 1)) / base; largest = largest * base + base - 1) ++count;
+    for (u64 largest = base - 1; largest <= (~Key{0} - (base - 1)) / base;
+         largest = largest * base + base - 1)
+      ++count;
     return count;
   }
 
@@ -58,9 +60,12 @@ DigitText<Symbol> read_as_digits(Backend& backend, const Symbol* symbols, u64 si
   std::array<u64, 4> seen{};  // the bytes that occur, or the widths of wider symbols
   auto* found = backend.arena.template take<u64>(seen.size());
   backend.upload(seen.data(), seen.size(), found);
-  backend.for_each(size, [=] GPUSA_PORTABLE(u64 p) { raise_flag(found, sizeof(Symbol) == 1 ? symbols[p] : bits_for(symbols[p])); });
+  backend.for_each(size, [=] GPUSA_PORTABLE(u64 p) {
+    raise_flag(found, sizeof(Symbol) == 1 ? symbols[p] : bits_for(symbols[p]));
+  });
   backend.download(found, seen.size(), seen.data());
-  if (sizeof(Symbol) > 1) return {symbols, size, nullptr, u64{1} << (63 - leading_zeros(seen[0])), collection};
+  if (sizeof(Symbol) > 1)
+    return {symbols, size, nullptr, u64{1} << (63 - leading_zeros(seen[0])), collection};
 
   std::array<u8, 256> digits{};
   u64 base = 0;
@@ -84,9 +89,11 @@ unsigned choose_depth(Backend& backend, DigitText<Symbol> text, unsigned least) 
   const Arena::Scope scope(backend.arena);
   std::vector<Index> sample(std::min(probes, text.size));
   auto* keys = backend.arena.template take<Index>(sample.size());
-  backend.for_each(sample.size(), [=, step = text.size / sample.size()] GPUSA_PORTABLE(u64 i) {
+  const u64 step = text.size / sample.size();
+  backend.for_each(sample.size(), [=] GPUSA_PORTABLE(u64 i) {
     const u64 p = i * step;  // windows in a run count as all different: runs get a step of their own
-    const bool in_run = p + 16 < text.size && text.symbols[p] == text.symbols[p + 8] && text.symbols[p] == text.symbols[p + 16] &&
+    const bool in_run = p + 16 < text.size && text.symbols[p] == text.symbols[p + 8] &&
+                        text.symbols[p] == text.symbols[p + 16] &&
                         text.template key<Index>(p, 0, window) == text.template key<Index>(p, 1, window);
     keys[i] = in_run ? ~Index{0} : text.template key<Index>(p, 0, window);
   });
@@ -100,7 +107,8 @@ unsigned choose_depth(Backend& backend, DigitText<Symbol> text, unsigned least) 
     entropy -= share * std::log2(share);
     from = to;
   }
-  const double wanted = (std::log2(static_cast<double>(text.size)) + margin_bits) * window / std::max(entropy, 0.5);
+  const double wanted =
+      (std::log2(static_cast<double>(text.size)) + margin_bits) * window / std::max(entropy, 0.5);
   unsigned depth = std::max(least, static_cast<unsigned>(std::min(std::ceil(wanted), 2.0 * per_key)));
   const auto passes = [&](unsigned count) { return divide_up(text.key_bits(count), 8); };
   while (depth % per_key != 0 && passes(depth % per_key + 1) == passes(depth % per_key)) ++depth;
@@ -110,7 +118,8 @@ unsigned choose_depth(Backend& backend, DigitText<Symbol> text, unsigned least) 
 // Sorts the suffixes at position_of(0), position_of(1), ..., which ascend, by `depth` symbols. One that ends
 // within those is in its final place, and alone in its group. Needs three entries a suffix.
 template <class Backend, class Symbol, class Index, class F>
-void sort_by_leading_symbols(Backend& backend, DigitText<Symbol> text, unsigned depth, F position_of, Groups<Index> groups) {
+void sort_by_leading_symbols(Backend& backend, DigitText<Symbol> text, unsigned depth, F position_of,
+                             Groups<Index> groups) {
   const Arena::Scope scope(backend.arena);
   const u64 size = groups.size;
   const unsigned per_key = text.template digits_per_key<Index>();
@@ -121,7 +130,8 @@ void sort_by_leading_symbols(Backend& backend, DigitText<Symbol> text, unsigned 
     const unsigned first = key * per_key;
     const unsigned count = lesser(per_key, depth - first);
     backend.for_each(size, [=] GPUSA_PORTABLE(u64 i) {
-      if (first + count == depth) pairs.values[i] = static_cast<Index>(position_of(text.collection ? i : size - 1 - i));
+      if (first + count == depth)
+        pairs.values[i] = static_cast<Index>(position_of(text.collection ? i : size - 1 - i));
       pairs.keys[i] = text.template key<Index>(pairs.values[i], first, count);
     });
     backend.sort_pairs(pairs, size, text.key_bits(count));
@@ -132,7 +142,8 @@ void sort_by_leading_symbols(Backend& backend, DigitText<Symbol> text, unsigned 
     if (i == 0 || i >= size || pairs.keys[i] != pairs.keys[i - 1]) return true;
     const u64 a = pairs.values[i - 1];
     const u64 b = pairs.values[i];
-    if (text.size - greater(a, b) <= depth || (text.collection && pairs.keys[i] % text.base == 0)) return true;
+    if (text.size - greater(a, b) <= depth || (text.collection && pairs.keys[i] % text.base == 0))
+      return true;
     for (unsigned d = per_key; d < depth; ++d) {
       if (text.symbols[a + d] != text.symbols[b + d] || text.is_separator(a + d)) return true;
     }

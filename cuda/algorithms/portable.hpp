@@ -18,10 +18,14 @@ using u32 = std::uint32_t;
 using u64 = std::uint64_t;
 
 template <class T>
-GPUSA_PORTABLE constexpr T lesser(T a, T b) { return b < a ? b : a; }
+GPUSA_PORTABLE constexpr T lesser(T a, T b) {
+  return b < a ? b : a;
+}
 
 template <class T>
-GPUSA_PORTABLE constexpr T greater(T a, T b) { return a < b ? b : a; }
+GPUSA_PORTABLE constexpr T greater(T a, T b) {
+  return a < b ? b : a;
+}
 
 GPUSA_PORTABLE constexpr u64 divide_up(u64 a, u64 b) { return (a + b - 1) / b; }
 GPUSA_PORTABLE constexpr u64 round_up(u64 a, u64 b) { return divide_up(a, b) * b; }

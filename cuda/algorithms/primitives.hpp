@@ -39,13 +39,18 @@ class Arena {
   };
 
   Arena(void* block, u64 bytes, bool on_device)
-      : block_(static_cast<u8*>(block)), size_(bytes), used_(-reinterpret_cast<u64>(block) % alignment), on_device_(on_device) {}
+      : block_(static_cast<u8*>(block)),
+        size_(bytes),
+        used_(-reinterpret_cast<u64>(block) % alignment),
+        on_device_(on_device) {}
 
   template <class T>
   T* take(u64 count) {
     const u64 bytes = round_up(count * sizeof(T), alignment);
     if (bytes > spare()) {
-      if (on_device_) throw DeviceError("too little device memory for this text; allow more, or leave the algorithm to the planner");
+      if (on_device_)
+        throw DeviceError(
+            "too little device memory for this text; allow more, or leave the algorithm to the planner");
       throw OutOfMemory("too little memory for this text; allow more, or leave the algorithm to the planner");
     }
     used_ += bytes;
@@ -55,7 +60,9 @@ class Arena {
   u64 spare() const { return minus_or_zero(size_, used_); }
 
   // How many items fit, with room left for alignment and for a primitive's own storage.
-  u64 items_that_fit(u64 item_bytes) const { return minus_or_zero(spare(), fixed_overhead / 2) / (item_bytes + 1); }
+  u64 items_that_fit(u64 item_bytes) const {
+    return minus_or_zero(spare(), fixed_overhead / 2) / (item_bytes + 1);
+  }
 
   // What every workspace needs beside its bytes a symbol.
   static constexpr u64 fixed_overhead = u64{256} << 10;
@@ -111,13 +118,16 @@ struct CountedBits {
   u64 word_count;
   u64 total;
 
-  GPUSA_PORTABLE u64 ones_before(u64 i) const { return before[i / 64] + count_ones(words[i / 64] & low_bits(i % 64)); }
+  GPUSA_PORTABLE u64 ones_before(u64 i) const {
+    return before[i / 64] + count_ones(words[i / 64] & low_bits(i % 64));
+  }
 };
 
 template <class Index, class Backend>
 CountedBits<Index> count_bits(Backend& backend, const u64* words, u64 word_count) {
   auto* before = backend.arena.template take<Index>(word_count + 1);
-  backend.for_each(word_count + 1, [=] GPUSA_PORTABLE(u64 w) { before[w] = w < word_count ? count_ones(words[w]) : 0; });
+  backend.for_each(word_count + 1,
+                   [=] GPUSA_PORTABLE(u64 w) { before[w] = w < word_count ? count_ones(words[w]) : 0; });
   backend.exclusive_sum(before, word_count + 1);
   return {words, before, word_count, read_back(backend, before + word_count)};
 }

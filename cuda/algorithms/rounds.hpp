@@ -16,7 +16,9 @@ struct RankAhead {
   u64 size;
   u64 depth;
 
-  GPUSA_PORTABLE Index operator()(u64 suffix) const { return suffix + depth < size ? ranks[suffix + depth] + 1 : 0; }
+  GPUSA_PORTABLE Index operator()(u64 suffix) const {
+    return suffix + depth < size ? ranks[suffix + depth] + 1 : 0;
+  }
 };
 
 // Small groups stay out of the radix sort: each member counts those that go before it. Returns whether there
@@ -31,7 +33,8 @@ bool split_small_groups(Backend& backend, Groups<Index> groups, RankAhead<Index>
     tied[w] = w + 1 < groups.words() ? small_ties(groups.heads, w) : 0;
   });
   const auto ties = count_bits<Index>(backend, tied, groups.words());
-  const u64 room = lesser(ties.total, greater(backend.arena.items_that_fit(3 * sizeof(Index)), 2 * small_group_limit));
+  const u64 room =
+      lesser(ties.total, greater(backend.arena.items_that_fit(3 * sizeof(Index)), 2 * small_group_limit));
   auto* slots = backend.arena.template take<Index>(room);
   auto* suffixes = backend.arena.template take<Index>(room);
   auto* keys = backend.arena.template take<Index>(room);
@@ -68,14 +71,17 @@ bool split_small_groups(Backend& backend, Groups<Index> groups, RankAhead<Index>
   return ties.total != 0;
 }
 
-// Gives the suffix that is now at `slot` its new group. Its key is keys[i], and its old group's start at `first`.
+// Gives the suffix that is now at `slot` its new group. Its key is keys[i], and its old group's start at
+// `first`.
 template <class Index, class Key>
-GPUSA_PORTABLE void regroup(Groups<Index> groups, Index* ranks, u64 slot, Index suffix, const Key* keys, u64 first, u64 i) {
+GPUSA_PORTABLE void regroup(Groups<Index> groups, Index* ranks, u64 slot, Index suffix, const Key* keys,
+                            u64 first, u64 i) {
   const Key key = keys[i];
   if (keys[first] == key) return;
   u64 step = 1;  // most new groups are short: gallop back to the start
   while (i - first > step && keys[i - step] == key) step *= 2;
-  const u64 begin = first_not(i - lesser(step, i - first) + 1, i - step / 2, [=](u64 j) { return keys[j] != key; });
+  const u64 begin =
+      first_not(i - lesser(step, i - first) + 1, i - step / 2, [=](u64 j) { return keys[j] != key; });
   ranks[suffix] = static_cast<Index>(slot - (i - begin));
   if (begin == i) set_bit_atomically(groups.heads, slot);
 }
@@ -85,12 +91,15 @@ template <class Backend, class Index>
 void split_one_group(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead, u64 begin, u64 count) {
   const Arena::Scope scope(backend.arena);
   const Index* keys = sort_by_key(backend, groups.sa + begin, count, bits_for(groups.size), ahead);
-  backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) { regroup(groups, ahead.ranks, begin + i, groups.sa[begin + i], keys, 0, i); });
+  backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) {
+    regroup(groups, ahead.ranks, begin + i, groups.sa[begin + i], keys, 0, i);
+  });
 }
 
 // Several large groups in one radix sort, by the group's number and then the rank.
 template <class Key, class Backend, class Index>
-void split_batch(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead, const Index* begins, const Index* offsets, u64 group_count, u64 count) {
+void split_batch(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead, const Index* begins,
+                 const Index* offsets, u64 group_count, u64 count) {
   const Arena::Scope scope(backend.arena);
   const unsigned rank_bits = bits_for(groups.size);
   auto pairs = take_pairs<Key>(backend.arena, count, backend.arena.template take<Index>(count));
@@ -111,7 +120,8 @@ void split_batch(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead,
 }
 
 template <class Backend, class Index>
-void split_large_groups(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead, const LargeGroups<Index>& large) {
+void split_large_groups(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead,
+                        const LargeGroups<Index>& large) {
   // A radix sort of so many items fills a GPU, so narrow keys are worth a batch of their own.
   constexpr u64 full_batch = u64{1} << 17;
   auto* offsets = backend.arena.template take<Index>(large.count() + 1);
@@ -126,11 +136,14 @@ void split_large_groups(Backend& backend, Groups<Index> groups, RankAhead<Index>
     const u64 wide_end = batch_end(first, sizeof(u64));
     if (wide_end > end && sums[end] - sums[first] < full_batch) {
       end = wide_end;
-      split_batch<u64>(backend, groups, ahead, large.begin + first, offsets + first, end - first, sums[end] - sums[first]);
+      split_batch<u64>(backend, groups, ahead, large.begin + first, offsets + first, end - first,
+                       sums[end] - sums[first]);
     } else if (end > first + 1) {
-      split_batch<Index>(backend, groups, ahead, large.begin + first, offsets + first, end - first, sums[end] - sums[first]);
+      split_batch<Index>(backend, groups, ahead, large.begin + first, offsets + first, end - first,
+                         sums[end] - sums[first]);
     } else {
-      split_one_group(backend, groups, ahead, read_back(backend, large.begin + first), sums[end] - sums[first]);
+      split_one_group(backend, groups, ahead, read_back(backend, large.begin + first),
+                      sums[end] - sums[first]);
     }
   }
 }

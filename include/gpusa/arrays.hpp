@@ -20,7 +20,8 @@ namespace gpusa {
 template <class Void, class... Elements>
 struct AnySpan {
   template <class Range, class Element = std::remove_reference_t<decltype(*std::declval<Range&>().data())>>
-  requires(std::is_convertible_v<Element*, Void*> && (std::is_same_v<std::remove_const_t<Element>, Elements> || ...))
+    requires(std::is_convertible_v<Element*, Void*> &&
+             (std::is_same_v<std::remove_const_t<Element>, Elements> || ...))
   AnySpan(Range&& range) : pointer(range.data()), count(range.size()), element_bytes(sizeof(Element)) {}
 
   Void* pointer;
@@ -34,12 +35,18 @@ using ConstEntries = AnySpan<const void, std::uint32_t, std::uint64_t>;
 
 // About 1.5n bytes for a genome, and next to none for other bytes. Less if Options::memory says so.
 // Wider symbols take three entries each.
-GPUSA_API void build_suffix_array(std::span<const std::uint8_t> text, std::span<std::uint32_t> sa, const Options& options = {});
-GPUSA_API void build_suffix_array(std::span<const std::uint8_t> text, std::span<std::uint64_t> sa, const Options& options = {});
-GPUSA_API void build_suffix_array(std::span<const std::uint16_t> text, std::span<std::uint32_t> sa, const Options& options = {});
-GPUSA_API void build_suffix_array(std::span<const std::uint16_t> text, std::span<std::uint64_t> sa, const Options& options = {});
-GPUSA_API void build_suffix_array(std::span<const std::uint32_t> text, std::span<std::uint32_t> sa, const Options& options = {});
-GPUSA_API void build_suffix_array(std::span<const std::uint32_t> text, std::span<std::uint64_t> sa, const Options& options = {});
+GPUSA_API void build_suffix_array(std::span<const std::uint8_t> text, std::span<std::uint32_t> sa,
+                                  const Options& options = {});
+GPUSA_API void build_suffix_array(std::span<const std::uint8_t> text, std::span<std::uint64_t> sa,
+                                  const Options& options = {});
+GPUSA_API void build_suffix_array(std::span<const std::uint16_t> text, std::span<std::uint32_t> sa,
+                                  const Options& options = {});
+GPUSA_API void build_suffix_array(std::span<const std::uint16_t> text, std::span<std::uint64_t> sa,
+                                  const Options& options = {});
+GPUSA_API void build_suffix_array(std::span<const std::uint32_t> text, std::span<std::uint32_t> sa,
+                                  const Options& options = {});
+GPUSA_API void build_suffix_array(std::span<const std::uint32_t> text, std::span<std::uint64_t> sa,
+                                  const Options& options = {});
 
 template <class Index = std::uint32_t>
 std::vector<Index> suffix_array(std::span<const std::uint8_t> text, const Options& options = {}) {
@@ -67,18 +74,22 @@ GPUSA_API void build_plcp_array(Text text, ConstEntries sa, Entries plcp, const 
 GPUSA_API void build_inverse_suffix_array(ConstEntries sa, Entries inverse, const Options& options = {});
 
 // documents[i] is the number of the record that holds sa[i], its closing 0 included. Needs n / 4 bytes.
-GPUSA_API void build_document_array(Text collection, ConstEntries sa, Entries documents, const Options& options = {});
+GPUSA_API void build_document_array(Text collection, ConstEntries sa, Entries documents,
+                                    const Options& options = {});
 
-// The BWT of a raw text and its primary index, as libdivsufsort's divbwt gives them: the end marker's place is
-// returned, and the marker is left out. `bwt` may be `text` itself, at the cost of n bytes.
-GPUSA_API std::uint64_t build_bwt(std::span<const std::uint8_t> text, std::span<std::uint8_t> bwt, const Options& options = {});
+// The BWT of a raw text and its primary index, as libdivsufsort's divbwt gives them: the end marker's place
+// is returned, and the marker is left out. `bwt` may be `text` itself, at the cost of n bytes.
+GPUSA_API std::uint64_t build_bwt(std::span<const std::uint8_t> text, std::span<std::uint8_t> bwt,
+                                  const Options& options = {});
 
 // Needs n entries. `text` may be `bwt` itself. Throws InputError if no text has this transform.
-GPUSA_API void invert_bwt(std::span<const std::uint8_t> bwt, std::uint64_t primary_index, std::span<std::uint8_t> text, const Options& options = {});
+GPUSA_API void invert_bwt(std::span<const std::uint8_t> bwt, std::uint64_t primary_index,
+                          std::span<std::uint8_t> text, const Options& options = {});
 
 // Throw CheckFailed, naming a wrong entry, unless the arrays are those of the text. Exact, in linear time, by
 // code that the sorters do not share. A few megabytes for bytes; 8n bytes for wider symbols.
 GPUSA_API void check_suffix_array(Text text, ConstEntries sa, const Options& options = {});
-GPUSA_API void check_suffix_and_lcp_arrays(Text text, ConstEntries sa, ConstEntries lcp, const Options& options = {});
+GPUSA_API void check_suffix_and_lcp_arrays(Text text, ConstEntries sa, ConstEntries lcp,
+                                           const Options& options = {});
 
 }  // namespace gpusa

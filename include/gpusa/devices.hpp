@@ -26,6 +26,9 @@ struct Hardware {
 
 GPUSA_API Hardware find_hardware();
 
+// Hardware::threads, without starting CUDA.
+GPUSA_API unsigned default_threads();
+
 // Builds and checks the arrays of some generated texts with each device algorithm. Throws if any is wrong.
 GPUSA_API void self_test_device(int id);
 

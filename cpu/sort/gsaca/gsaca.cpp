@@ -1,8 +1,6 @@
 #include "cpu/sort/gsaca/gsaca.hpp"
 
-#include "cpu/sort/tbb_backend.hpp"
-#include "cpu/sort/word_sort.hpp"
-#include "cuda/algorithms/leading_symbols.hpp"
+#include "cpu/sort/prefix/prefix_sort.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -19,19 +17,30 @@ enum class Phase { lyndon, induce };
 template <class Index>
 class Gsaca {
  public:
-  Gsaca(Context& context, Groups<Index> groups)
-      : context_(context), sa_(groups.sa), heads_(groups.heads), size_(groups.size), cells_(context.allocate<Cell>(size_ + 1)),
-        scratch_(context.allocate<u64>(std::min(size_, WordSorter::useful_scratch) * context.threads())), words_(context, scratch_.span()) {
+  template <class Level>
+  Gsaca(Context& context, const Level& level, Index* sa)
+      : context_(context),
+        sa_(sa),
+        size_(level.size),
+        heads_(context.allocate<u64>(size_ / 64 + 2)),
+        cells_(context.allocate<Cell>(size_)),
+        scratch_(context.allocate<u64>(std::min(size_, WordSorter::useful_scratch) * context.threads())),
+        words_(context, scratch_.span()) {
+    context.begin_phase("group");
+    group_by_leading_symbols(level);
     for_each_range(context, size_, [&](u64 begin, u64 end) {
       u64 head = group_begin(begin);
-      for_each_prefetched(begin, end, [&](u64 i) { return &cells_[sa_[i]]; }, [&](u64 i) {
-        head = test_bit(heads_, i) ? i : head;
-        cells_[sa_[i]] = {static_cast<Index>(head), 1};
-      });
+      for_each_prefetched(
+          begin, end, [&](u64 i) { return &cells_[sa_[i]]; },
+          [&](u64 i) {
+            head = test_bit(heads_.data(), i) ? i : head;
+            cells_[sa_[i]] = {static_cast<Index>(head), 1};
+          });
     });
   }
 
   void run() {
+    context_.begin_phase("sort", 2 * size_);
     const u64 width = std::max(narrowest_window, size_ / windows);
     for (u64 end = size_; end > 0;) {
       const u64 begin = group_begin(minus_or_zero(end, width));
@@ -65,7 +74,28 @@ class Gsaca {
     Buffer<Member> members;
   };
 
-  u64 word(u64 w) const { return __atomic_load_n(heads_ + w, __ATOMIC_RELAXED); }
+  // Finer first groups than by one symbol are as valid, and leave far less to do. The items lie in the cells.
+  template <class Level>
+  void group_by_leading_symbols(const Level& level) {
+    auto* const items = reinterpret_cast<u64*>(cells_.data());
+    PrefixSorter<Level, Index, Suffixes::all>(context_, level).sort(items, scratch_.span(), [](u64) {});
+    std::atomic<u64> last_suffix = 0;
+    for_each_index(context_, heads_.size(), [&](u64 w) {
+      u64 tied = 0;
+      for (u64 i = w * 64; i < std::min(size_, w * 64 + 64); ++i) {
+        tied |= items[i] >> 63 << (i % 64);
+        sa_[i] = static_cast<Index>(items[i] & low_bits(63));
+        if (sa_[i] == size_ - 1) last_suffix = i;
+      }
+      heads_[w] = ~tied;
+    });
+    // Where a key holds only one wide symbol, the last suffix may be tied. It is the least of its group.
+    const u64 begin = group_begin(last_suffix);
+    std::swap(sa_[begin], sa_[last_suffix]);
+    set_bit_atomically(heads_.data(), begin + 1);
+  }
+
+  u64 word(u64 w) const { return __atomic_load_n(&heads_[w], __ATOMIC_RELAXED); }
   u64 rank(u64 p) const { return __atomic_load_n(&cells_[p].rank, __ATOMIC_RELAXED); }
 
   u64 group_begin(u64 slot) const {
@@ -92,20 +122,25 @@ class Gsaca {
     for_each_task(context_, workers.size(), [&](u64 task) {
       Worker& worker = workers[task];
       std::vector<Group> groups;
-      for (u64 slot = edges[task]; (slot = next_bit(slot, ~u64{0}, edges[task + 1])) < edges[task + 1]; slot = groups.back().end) {
+      for (u64 slot = edges[task]; (slot = next_bit(slot, ~u64{0}, edges[task + 1])) < edges[task + 1];
+           slot = groups.back().end) {
         groups.push_back({slot - 1, next_head(slot), 1});
       }
       for (u64 g = 0; g < groups.size(); ++g) {
         const Group& later = groups[std::min(g + 8, groups.size() - 1)];
-        for (u64 i = later.begin; i < std::min(later.end, later.begin + prefetch_distance); ++i) prefetch(&cells_[sa_[i]]);
+        for (u64 i = later.begin; i < std::min(later.end, later.begin + prefetch_distance); ++i)
+          prefetch(&cells_[sa_[i]]);
         finish<phase>(worker, groups[g], begin, end);
       }
       worker.members = {};
     });
 
     std::vector<Group> waiting;
-    for (const Worker& worker : workers) waiting.insert(waiting.end(), worker.waiting.begin(), worker.waiting.end());
-    std::sort(waiting.begin(), waiting.end(), [](const Group& a, const Group& b) { return phase == Phase::lyndon ? a.begin > b.begin : a.begin < b.begin; });
+    for (const Worker& worker : workers)
+      waiting.insert(waiting.end(), worker.waiting.begin(), worker.waiting.end());
+    std::sort(waiting.begin(), waiting.end(), [](const Group& a, const Group& b) {
+      return phase == Phase::lyndon ? a.begin > b.begin : a.begin < b.begin;
+    });
     Worker worker;
     for (const Group& group : waiting) finish<phase>(worker, group, 0, 0);
     context_.advance(end - begin);
@@ -129,7 +164,8 @@ class Gsaca {
       if (keys.any_unsure) {
         worker.waiting.push_back(group);
       } else if (phase == Phase::lyndon && keys.largest < group.begin) {
-        for_members(count, [&](u64 i) { cells_[members[i].suffix].prefix = static_cast<Index>(group.prefix); });
+        for_members(count,
+                    [&](u64 i) { cells_[members[i].suffix].prefix = static_cast<Index>(group.prefix); });
       } else {
         if (phase == Phase::lyndon) key_by_lyndon_prefix(group, members, keys.any_own);
         split<phase>(worker, group, members);
@@ -154,13 +190,15 @@ class Gsaca {
     const auto gather_range = [&](u64 begin, u64 end) {
       Keys keys;
       const Index* const suffixes = sa_ + group.begin;
-      for_each_prefetched(begin, end, [&](u64 i) { return &cells_[suffixes[i] + group.prefix]; }, [&](u64 i) {
-        const u64 key = rank(suffixes[i] + group.prefix);
-        members[i] = {suffixes[i], static_cast<Index>(key)};
-        keys.largest = std::max(keys.largest, key);
-        keys.any_own |= key == group.begin;
-        keys.any_unsure |= (key != group.begin) & (key - unsure_begin < unsure_end - unsure_begin);
-      });
+      for_each_prefetched(
+          begin, end, [&](u64 i) { return &cells_[suffixes[i] + group.prefix]; },
+          [&](u64 i) {
+            const u64 key = rank(suffixes[i] + group.prefix);
+            members[i] = {suffixes[i], static_cast<Index>(key)};
+            keys.largest = std::max(keys.largest, key);
+            keys.any_own |= key == group.begin;
+            keys.any_unsure |= (key != group.begin) & (key - unsure_begin < unsure_end - unsure_begin);
+          });
       return keys;
     };
     if (members.size() < task_limit) return gather_range(0, members.size());
@@ -169,26 +207,32 @@ class Gsaca {
     for_each_range(context_, members.size(), [&](u64 begin, u64 end) {
       const Keys keys = gather_range(begin, end);
       const std::lock_guard lock(mutex);
-      all = {std::max(all.largest, keys.largest), all.any_own || keys.any_own, all.any_unsure || keys.any_unsure};
+      all = {std::max(all.largest, keys.largest), all.any_own || keys.any_own,
+             all.any_unsure || keys.any_unsure};
     });
     return all;
   }
 
-  // Members followed by a lesser suffix have their Lyndon prefix, and stay together. Where the prefix repeats,
-  // as in a run, the number of repeats decides: fewer first before a lesser suffix, more first before a greater.
+  // Members followed by a lesser suffix have their Lyndon prefix, and stay together. Where the prefix
+  // repeats, as in a run, the number of repeats decides: fewer first before a lesser suffix, more first
+  // before a greater.
   void key_by_lyndon_prefix(const Group& group, std::span<Member> members, bool any_repeats) {
     if (any_repeats) {
-      const auto last = std::remove_if(members.begin(), members.end(), [&](const Member& m) { return m.key == group.begin; });
+      const auto last = std::remove_if(members.begin(), members.end(),
+                                       [&](const Member& m) { return m.key == group.begin; });
       auto next = last;
       for (auto member = members.begin(); member != last; ++member) {
         u64 repeats = 0;
         for (u64 p = member->suffix; p >= group.prefix && rank(p -= group.prefix) == group.begin;) {
           ++repeats;
-          *next++ = {static_cast<Index>(p), static_cast<Index>(member->key < group.begin ? group.begin + repeats : group.end - repeats)};
+          *next++ = {
+              static_cast<Index>(p),
+              static_cast<Index>(member->key < group.begin ? group.begin + repeats : group.end - repeats)};
         }
       }
     }
-    for_members(members.size(), [&](u64 i) { members[i].key = std::max(members[i].key, static_cast<Index>(group.begin)); });
+    for_members(members.size(),
+                [&](u64 i) { members[i].key = std::max(members[i].key, static_cast<Index>(group.begin)); });
   }
 
   void sort_by_key(std::span<Member> members) {
@@ -205,7 +249,8 @@ class Gsaca {
   void split(Worker& worker, const Group& group, std::span<Member> members) {
     sort_by_key(members);
     const auto move = [&](u64 i, u64 new_rank) {
-      if (i + prefetch_distance < members.size()) prefetch_to_write(&cells_[members[i + prefetch_distance].suffix]);
+      if (i + prefetch_distance < members.size())
+        prefetch_to_write(&cells_[members[i + prefetch_distance].suffix]);
       sa_[group.begin + i] = members[i].suffix;
       __atomic_store_n(&cells_[members[i].suffix].rank, static_cast<Index>(new_rank), __ATOMIC_RELAXED);
     };
@@ -214,7 +259,8 @@ class Gsaca {
     u64 new_heads = 0;
     u64 head_word = group.begin / 64;
     const auto flush = [&] {
-      if (new_heads != 0) __atomic_fetch_or(heads_ + head_word, std::exchange(new_heads, 0), __ATOMIC_RELAXED);
+      if (new_heads != 0)
+        __atomic_fetch_or(&heads_[head_word], std::exchange(new_heads, 0), __ATOMIC_RELAXED);
     };
     for (u64 begin = 0, end = 0; begin < members.size(); begin = end) {
       const u64 key = members[begin].key;
@@ -236,8 +282,8 @@ class Gsaca {
 
   Context& context_;
   Index* sa_;
-  u64* heads_;
   u64 size_;
+  Buffer<u64> heads_;   // bit i: slot i starts a group
   Buffer<Cell> cells_;  // by position
   Buffer<u64> scratch_;
   WordSorter words_;
@@ -245,25 +291,22 @@ class Gsaca {
 
 }  // namespace
 
-template <class Symbol, class Index>
-void sort_by_gsaca(Context& context, std::span<const Symbol> symbols, bool collection, Index* sa) {
-  const u64 size = symbols.size();
-  if (size == 0) return;
-  context.begin_phase("group");
-  const Buffer<u64> heads = context.allocate<u64>(Groups<Index>::head_words(size));
-  const Groups<Index> groups{sa, heads.data(), size};
-  {
-    TbbBackend backend(context, 3 * size * sizeof(Index) + Arena::fixed_overhead);
-    const auto text = read_as_digits(backend, symbols.data(), size, collection);
-    sort_by_leading_symbols(backend, text, choose_depth<Index>(backend, text, 1), [](u64 i) { return i; }, groups);
-  }
-  context.begin_phase("sort", 2 * size);
-  Gsaca<Index>(context, groups).run();
+template <class Index>
+void sort_by_gsaca(Context& context, std::span<const u8> text, Index* sa) {
+  Gsaca<Index>(context, ByteLevel(context, text.data(), text.size(), context.is_collection()), sa).run();
 }
 
-template void sort_by_gsaca(Context&, std::span<const u8>, bool, u32*);
-template void sort_by_gsaca(Context&, std::span<const u8>, bool, u64*);
-template void sort_by_gsaca(Context&, std::span<const u32>, bool, u32*);
-template void sort_by_gsaca(Context&, std::span<const u64>, bool, u64*);
+template <class Index>
+void sort_by_gsaca(Context& context, const DenseText<Index>& text, Index* sa) {
+  Gsaca<Index>(
+      context,
+      NameLevel<Index>{text.names.data(), text.names.size(), text.name_count, text.bucket_heads.data()}, sa)
+      .run();
+}
+
+template void sort_by_gsaca(Context&, std::span<const u8>, u32*);
+template void sort_by_gsaca(Context&, std::span<const u8>, u64*);
+template void sort_by_gsaca(Context&, const DenseText<u32>&, u32*);
+template void sort_by_gsaca(Context&, const DenseText<u64>&, u64*);
 
 }  // namespace gpusa::detail

@@ -5,14 +5,15 @@
 namespace gpusa::detail {
 namespace {
 
-constexpr u64 few = 4;                  // up to here, comparing suffixes beats another round of keys
-constexpr u64 many = 512;               // from here, ties are first listed, so that they can be prefetched
-constexpr u64 task_limit = 128 * kib;   // from here, a range is shared between threads
-constexpr unsigned most_steps = 96;     // then comparison finishes the group, in O(g log g)
+constexpr u64 few = 4;                 // up to here, comparing suffixes beats another round of keys
+constexpr u64 many = 512;              // from here, ties are first listed, so that they can be prefetched
+constexpr u64 task_limit = 128 * kib;  // from here, a range is shared between threads
+constexpr unsigned most_steps = 96;    // then comparison finishes the group, in O(g log g)
 
 }  // namespace
 
-BinSorter::BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, const WordSorter& words, bool with_lcp)
+BinSorter::BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, const WordSorter& words,
+                     bool with_lcp)
     : context_(context),
       order_(order),
       text_(order.text),
@@ -34,7 +35,8 @@ void BinSorter::sort_ties(std::span<u64> items_by_key, u64 depth) const {
 
 u64 BinSorter::lcp_of_keys(u64 previous, u64 key, u64 key_end) const {
   const bool exact = (previous & key & exact_key) != 0;
-  const u64 common = key_end - 1 - ((bits_for((previous ^ key) >> ItemLayout::tag_bits) - 1) >> text_.log_bits);
+  const u64 common =
+      key_end - 1 - ((bits_for((previous ^ key) >> ItemLayout::tag_bits) - 1) >> text_.log_bits);
   return exact ? common : layout_.unknown_lcp();
 }
 
@@ -68,15 +70,17 @@ void BinSorter::split_many_by_keys(Group group, u64 key_end) const {
     if (i + 1 == group.count || layout.tagged_key(items[i + 1]) != key) return i + 1;
     return first_not(i + 1, group.count, [&](u64 j) { return layout.tagged_key(items[j]) == key; });
   };
-  if (const u64 half = group.count >= task_limit ? end_of_tie(group.count / 2) : group.count; half < group.count) {
+  if (const u64 half = group.count >= task_limit ? end_of_tie(group.count / 2) : group.count;
+      half < group.count) {
     for_each_task(context_, 2, [&](u64 side) {
-      split_by_keys({items + side * half, side == 0 ? half : group.count - half, group.depth, group.steps}, key_end);
+      split_by_keys({items + side * half, side == 0 ? half : group.count - half, group.depth, group.steps},
+                    key_end);
     });
     items[half] = layout.with_lcp(items[half], layout.unknown_lcp());
     return;
   }
 
-  constexpr u64 window = 512;  // items whose ties are prefetched together
+  constexpr u64 window = 512;         // items whose ties are prefetched together
   std::array<u16, window + 2> edges;  // where each tie starts, and its last item
   std::array<Tag, window / 2 + 1> tags;
   u64 previous = 0;
@@ -115,7 +119,8 @@ void BinSorter::split_many_by_keys(Group group, u64 key_end) const {
     for (u64 e = 0; e < edge_count; e += 2) {
       u64* const tie = first + edges[e];
       const u64 common = layout.lcp(*tie);
-      sort_tie(group, tie, (e + 1 < edge_count ? edges[e + 1] + u64{1} : end - begin) - edges[e], tags[e / 2], key_end);
+      sort_tie(group, tie, (e + 1 < edge_count ? edges[e + 1] + u64{1} : end - begin) - edges[e], tags[e / 2],
+               key_end);
       *tie = layout.with_lcp(*tie, common);
     }
   }
@@ -160,7 +165,9 @@ void BinSorter::sort_few(Group group) const {
       u64 with_previous = group.depth;
       u64 with_next = 0;
       for (; at < count; ++at) {
-        const Mismatch found = order_.compare(p, positions[at], at == 0 ? group.depth : greater(group.depth, lesser(with_previous, common[at])));
+        const Mismatch found =
+            order_.compare(p, positions[at],
+                           at == 0 ? group.depth : greater(group.depth, lesser(with_previous, common[at])));
         if (found.less) {
           with_next = found.lcp;
           break;
@@ -183,11 +190,14 @@ void BinSorter::sort_few(Group group) const {
 void BinSorter::sort_by_comparison(Group group) const {
   const auto position = [&](u64 i) { return layout_.position(group.items[i]); };
   if (order_.has_ranks() || group.depth < order_.cover.period()) {
-    parallel_sort(context_, std::span(group.items, group.count),
-                  [&](u64 a, u64 b) { return order_.less(layout_.position(a), layout_.position(b), group.depth); });
+    parallel_sort(context_, std::span(group.items, group.count), [&](u64 a, u64 b) {
+      return order_.less(layout_.position(a), layout_.position(b), group.depth);
+    });
   }
   if (!with_lcp_) return;
-  for (u64 i = 1; i < group.count; ++i) group.items[i] = layout_.with_lcp(position(i), order_.compare(position(i - 1), position(i), group.depth).lcp);
+  for (u64 i = 1; i < group.count; ++i)
+    group.items[i] =
+        layout_.with_lcp(position(i), order_.compare(position(i - 1), position(i), group.depth).lcp);
 }
 
 template <class KeyOf>
@@ -195,7 +205,10 @@ void BinSorter::sort_by(Group group, const KeyOf& tagged_key_of) const {
   const auto rekey = [&, layout = layout_, items = group.items](u64 begin, u64 end) {
     for_each_prefetched(
         begin, end, [&](u64 i) { return text_.address(layout.position(items[i]) + group.depth); },
-        [&](u64 i) { items[i] = tagged_key_of(layout.position(items[i])) << layout.position_bits | layout.position(items[i]); });
+        [&](u64 i) {
+          items[i] =
+              tagged_key_of(layout.position(items[i])) << layout.position_bits | layout.position(items[i]);
+        });
   };
   if (group.count >= task_limit) {
     for_each_range(context_, group.count, rekey);
@@ -218,7 +231,8 @@ void BinSorter::sort_by_pivot(Group group) const {
   const u64 period = order_.cover.period();
   const u64 pivot = layout_.position(group.items[group.count / 2]);
   sort_by(group, [&](u64 p) {
-    const Mismatch found = p == pivot ? Mismatch{period, false} : text_.compare(p, pivot, group.depth, period);
+    const Mismatch found =
+        p == pivot ? Mismatch{period, false} : text_.compare(p, pivot, group.depth, period);
     return found.lcp >= period ? period : found.less ? found.lcp : 2 * period - found.lcp;
   });
   const auto depth_of = [=](u64 key) { return std::min(key, 2 * period - key); };
@@ -234,7 +248,8 @@ void BinSorter::sort_by_rare_symbol(Group group) const {
   sort_by(group, [&](u64 p) {
     const RareRun& run = *text_.run_from(p + group.depth);
     const u64 distance = minus_or_zero(run.begin, p + group.depth);
-    return (text_.is_above_all(run) ? 2 * farthest - distance : distance) << 9 | (run.begin == text_.size ? 0 : run.symbol + 1);
+    return (text_.is_above_all(run) ? 2 * farthest - distance : distance) << 9 |
+           (run.begin == text_.size ? 0 : run.symbol + 1);
   });
   const auto depth_of = [&](u64 key) { return group.depth + std::min(key >> 9, 2 * farthest - (key >> 9)); };
   for_each_tie(group, [&](u64* items, u64 count, u64 previous, u64 key) {

@@ -9,7 +9,8 @@ namespace gpusa::detail {
 
 class BinSorter {
  public:
-  BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, const WordSorter& words, bool with_lcp);
+  BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, const WordSorter& words,
+            bool with_lcp);
 
   // Both take items whose keys end after `depth` symbols. With LCP, they leave each item's lcp in it, or
   // unknown_lcp(), as for the first.

@@ -3,10 +3,11 @@
 namespace gpusa::detail {
 namespace {
 
-constexpr unsigned most_bin_bits = 16;    // the width of the scan's vector lanes
-constexpr u64 typical_bin = 8 * kib;      // items; skewed texts have bins ten times that
-constexpr unsigned first_key_bits = 33;   // three radix passes
-constexpr u64 scan_block = 2048;          // positions
+constexpr unsigned most_bin_bits = 16;  // the width of the scan's vector lanes
+constexpr u64 typical_bin = 8 * kib;    // items; skewed texts have bins ten times that
+constexpr unsigned first_key_bits =
+    24;                           // two radix passes; a third would cost more than the ties that it spares
+constexpr u64 scan_block = 2048;  // positions
 constexpr u64 longest_stripe = u64{1} << 31;  // counters have 32 bits
 
 using Mask = std::array<u64, scan_block / 64>;
@@ -25,7 +26,8 @@ void mark_in_range(const u8* __restrict codes, u64 count, u16 low, u16 span, Mas
       const u16 here = __builtin_bswap16(load_unaligned<u16>(lane));
       const u16 next = __builtin_bswap16(load_unaligned<u16>(lane + 2));
       const unsigned shift = k % per_lane * bits;
-      const auto window = static_cast<u16>(shift == 0 ? here : static_cast<u16>(here << shift) | static_cast<u16>(next >> (16 - shift)));
+      const auto window = static_cast<u16>(
+          shift == 0 ? here : static_cast<u16>(here << shift) | static_cast<u16>(next >> (16 - shift)));
       found |= static_cast<u16>(window - low) <= span ? static_cast<u16>(1U << k) : u16{0};
     }
     bytes[i] = static_cast<u8>(found);
@@ -96,7 +98,8 @@ void Bins::for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& fou
       const u64 near = std::max(done, minus_or_zero(run->begin, reach));
       for (u64 p = near; p < std::min(to, run->begin); ++p) {
         const u64 window = text.window_before(p, *run);
-        if (prefix_.bin(window) - first < last - first) found(p, Window{window, text.is_above_all(*run) ? above_key : below_key});
+        if (prefix_.bin(window) - first < last - first)
+          found(p, Window{window, text.is_above_all(*run) ? above_key : below_key});
       }
       done = std::min<u64>(to, run->end);
       clear_range(mask, near - from, done - from);
@@ -124,7 +127,9 @@ void Bins::count_stripe(u64 begin, u64 end, u32* counts) const {
   const PackedView text = text_;
   const Prefix prefix = prefix_;
   std::fill_n(counts, count(), 0);
-  if (sample_ != nullptr) return for_each_sampled(begin, end, 0, count(), [&](u64, Window window) { ++counts[prefix.bin(window.bits)]; });
+  if (sample_ != nullptr)
+    return for_each_sampled(begin, end, 0, count(),
+                            [&](u64, Window window) { ++counts[prefix.bin(window.bits)]; });
   constexpr u64 per_window = 4;  // bins that one load holds, whatever the alphabet
   const unsigned bits = text.alphabet->bits;
   u64 p = begin;
@@ -139,16 +144,20 @@ void Bins::count_stripe(u64 begin, u64 end, u32* counts) const {
   }
 }
 
-Bins::Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix, const DifferenceCover* sample, u64 memory)
+Bins::Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix,
+           const DifferenceCover* sample, u64 memory)
     : context_(context),
       text_(text),
       layout_(layout),
       prefix_(prefix),
       sample_(sample),
-      stripes_(text.size, std::max(divide_up(text.size, longest_stripe), std::min(Stripes(context, text.size).count(), memory / (count() * sizeof(u32))))),
+      stripes_(text.size,
+               std::max(divide_up(text.size, longest_stripe),
+                        std::min(Stripes(context, text.size).count(), memory / (count() * sizeof(u32))))),
       counts_(context.allocate<u32>(stripes_.count() * count())),
       offsets_(context.allocate<u64>(count() + 1)) {
-  for_each_stripe(context, stripes_, [&](u64 s, u64 begin, u64 end) { count_stripe(begin, end, &counts_[s * count()]); });
+  for_each_stripe(context, stripes_,
+                  [&](u64 s, u64 begin, u64 end) { count_stripe(begin, end, &counts_[s * count()]); });
   for_each_index(context, count(), [&](u64 bin) {
     offsets_[bin + 1] = 0;
     for (u64 s = 0; s < stripes_.count(); ++s) offsets_[bin + 1] += counts_[s * count() + bin];
@@ -164,11 +173,12 @@ void Bins::scatter(u64 first, u64 last, u64* items) const {
     for (u64 before = 0; before < s; ++before) {
       for (u64 bin = first; bin < last; ++bin) cursors[bin - first] += counts_[before * count() + bin];
     }
-    for_each_suffix(begin, end, first, last, [next = cursors.data(), first, prefix = prefix_, layout = layout_](u64 p, Window window) {
-      u64* const item = next[prefix.bin(window.bits) - first]++;
-      *item = layout.keyed(prefix.key(window.bits), window.tag, p);
-      prefetch_to_write(item + 8);
-    });
+    for_each_suffix(begin, end, first, last,
+                    [next = cursors.data(), first, prefix = prefix_, layout = layout_](u64 p, Window window) {
+                      u64* const item = next[prefix.bin(window.bits) - first]++;
+                      *item = layout.keyed(prefix.key(window.bits), window.tag, p);
+                      prefetch_to_write(item + 8);
+                    });
   });
 }
 

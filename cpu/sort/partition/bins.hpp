@@ -24,8 +24,10 @@ struct Prefix {
 
 class Bins {
  public:
-  // Counts all suffixes, or only those of a sample. The counters take at most `memory` bytes, or one stripe's.
-  Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix, const DifferenceCover* sample, u64 memory);
+  // Counts all suffixes, or only those of a sample. The counters take at most `memory` bytes, or one
+  // stripe's.
+  Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix,
+       const DifferenceCover* sample, u64 memory);
 
   const Prefix& prefix() const { return prefix_; }
   u64 count() const { return u64{1} << prefix_.bin_bits; }

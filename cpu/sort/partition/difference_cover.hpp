@@ -23,12 +23,15 @@ class DifferenceCover {
   u64 shift(u64 a, u64 b) const { return (anchor_[(b - a) & mask_] - a) & mask_; }
 
   u64 count_before(u64 p) const {
-    return (p >> log_period_) * residues_.size() + (std::lower_bound(residues_.begin(), residues_.end(), p & mask_) - residues_.begin());
+    return (p >> log_period_) * residues_.size() +
+           (std::lower_bound(residues_.begin(), residues_.end(), p & mask_) - residues_.begin());
   }
 
   // Sampled positions are numbered in text order.
   u64 index(u64 p) const { return (p >> log_period_) * residues_.size() + number_[p & mask_]; }
-  u64 position(u64 index) const { return (index / residues_.size() << log_period_) + residues_[index % residues_.size()]; }
+  u64 position(u64 index) const {
+    return (index / residues_.size() << log_period_) + residues_[index % residues_.size()];
+  }
 
  private:
   static constexpr u16 absent = 0xFFFF;

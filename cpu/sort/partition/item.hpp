@@ -23,7 +23,9 @@ struct ItemLayout {
 
   // Stands for an lcp that does not fit, or that keys cannot tell. It is then found by comparison.
   u64 unknown_lcp() const { return ~u64{0} >> (position_bits + 8); }
-  u64 with_lcp(u64 item, u64 common) const { return lesser(common, unknown_lcp()) << (position_bits + 8) | position(item); }
+  u64 with_lcp(u64 item, u64 common) const {
+    return lesser(common, unknown_lcp()) << (position_bits + 8) | position(item);
+  }
   u64 lcp(u64 item) const { return item >> (position_bits + 8); }
   u8 symbol_before(u64 item) const { return static_cast<u8>(item >> position_bits); }
 };
@@ -37,7 +39,8 @@ struct Window {
 inline Window window_at(const PackedView& text, u64 p, u64 length) {
   if (text.surely_common_until(p) < p + length) [[unlikely]] {
     const RareRun& run = *text.run_from(p);
-    if (run.begin < p + length) return {text.window_before(p, run), text.is_above_all(run) ? above_key : below_key};
+    if (run.begin < p + length)
+      return {text.window_before(p, run), text.is_above_all(run) ? above_key : below_key};
   }
   return {text.window(p), exact_key};
 }

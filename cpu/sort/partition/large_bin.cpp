@@ -23,7 +23,8 @@ struct Part {
 
 class Splitter {
  public:
-  Splitter(Context& context, const SuffixOrder& order, ItemLayout layout, std::span<u64> buffer, FunctionRef<void(std::span<u64>)> take)
+  Splitter(Context& context, const SuffixOrder& order, ItemLayout layout, std::span<u64> buffer,
+           FunctionRef<void(std::span<u64>)> take)
       : context_(context), order_(order), layout_(layout), buffer_(buffer), take_(take), file_(context) {}
 
   void split(Members members, u64 size) {
@@ -47,7 +48,8 @@ class Splitter {
 
   // At least one, and none is the least member, so every part is smaller than the whole.
   std::vector<u64> choose_splitters(Members members, u64 size) {
-    const u64 parts = std::clamp<u64>(2 * divide_up(size, buffer_.size()), 2, std::max<u64>(buffer_.size() / least_chunk, 16));
+    const u64 parts = std::clamp<u64>(2 * divide_up(size, buffer_.size()), 2,
+                                      std::max<u64>(buffer_.size() / least_chunk, 16));
     const u64 step = std::max<u64>(size / (parts * samples_per_part), 1);
     std::vector<u64> sample;
     u64 seen = 0;
@@ -66,11 +68,15 @@ class Splitter {
   std::vector<Part> distribute(Members members, const std::vector<u64>& splitters) {
     std::vector<Part> parts(splitters.size() + 1);
     const u64 chunk = buffer_.size() / parts.size();
-    const auto spill = [&](u64 part, u64 count) { parts[part].chunks.push_back({file_.append(&buffer_[part * chunk], count * sizeof(u64)), count}); };
+    const auto spill = [&](u64 part, u64 count) {
+      parts[part].chunks.push_back({file_.append(&buffer_[part * chunk], count * sizeof(u64)), count});
+    };
     members([&](Batch batch) {
       std::vector<u64> targets(batch.size());
       for (u64 i = 0; i < batch.size(); ++i) {
-        targets[i] = std::upper_bound(splitters.begin(), splitters.end(), batch[i], [&](u64 a, u64 b) { return less(a, b); }) - splitters.begin();
+        targets[i] = std::upper_bound(splitters.begin(), splitters.end(), batch[i],
+                                      [&](u64 a, u64 b) { return less(a, b); }) -
+                     splitters.begin();
       }
       const std::lock_guard lock(mutex_);
       for (u64 i = 0; i < batch.size(); ++i) {
@@ -107,10 +113,11 @@ class Splitter {
 
 }  // namespace
 
-void for_each_part_of_bin(Context& context, const SuffixOrder& order, ItemLayout layout, const Bins& bins, u64 bin,
-                          std::span<u64> buffer, FunctionRef<void(std::span<u64>)> take) {
+void for_each_part_of_bin(Context& context, const SuffixOrder& order, ItemLayout layout, const Bins& bins,
+                          u64 bin, std::span<u64> buffer, FunctionRef<void(std::span<u64>)> take) {
   Splitter(context, order, layout, buffer, take)
-      .split([&](FunctionRef<void(Batch)> give) { bins.for_each_batch(bin, give); }, bins.offset(bin + 1) - bins.offset(bin));
+      .split([&](FunctionRef<void(Batch)> give) { bins.for_each_batch(bin, give); },
+             bins.offset(bin + 1) - bins.offset(bin));
 }
 
 }  // namespace gpusa::detail

@@ -8,7 +8,7 @@ namespace gpusa::detail {
 
 // Splits the bin at whole suffixes, so no prefix needs to tell its members apart, and spills the parts to
 // disk once. Then gives each part, unsorted but in order, in the front of `buffer`.
-void for_each_part_of_bin(Context& context, const SuffixOrder& order, ItemLayout layout, const Bins& bins, u64 bin,
-                          std::span<u64> buffer, FunctionRef<void(std::span<u64>)> take);
+void for_each_part_of_bin(Context& context, const SuffixOrder& order, ItemLayout layout, const Bins& bins,
+                          u64 bin, std::span<u64> buffer, FunctionRef<void(std::span<u64>)> take);
 
 }  // namespace gpusa::detail

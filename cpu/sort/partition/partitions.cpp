@@ -10,30 +10,36 @@ namespace {
 constexpr u64 items_per_task = 16 * kib;
 
 u64 suffix_count(const SuffixOrder& order) {
-  return order.has_ranks() ? order.text.size : DifferenceCover::sample_size(order.cover.period(), order.text.size);
+  return order.has_ranks() ? order.text.size
+                           : DifferenceCover::sample_size(order.cover.period(), order.text.size);
 }
 
 u8 symbol_before(const PackedView& text, u64 p) { return text.symbol((p == 0 ? text.size : p) - 1); }
 
 }  // namespace
 
-Partitions::Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs, const PartitionSettings& settings,
-                       const Output& output, KeySorter* key_sorter, const Team* team)
+Partitions::Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
+                       const PartitionSettings& settings, const Output& output, KeySorter* key_sorter,
+                       const Team* team)
     : context_(context),
       order_(order),
       runs_(runs),
       output_(output),
       key_sorter_(key_sorter),
       layout_{settings.position_bits},
-      bins_(context, order.text, layout_, Prefix::choose(order.text, layout_, suffix_count(order), settings.capacity),
+      bins_(context, order.text, layout_,
+            Prefix::choose(order.text, layout_, suffix_count(order), settings.capacity),
             order.has_ranks() ? nullptr : &order.cover, settings.counter_bytes),
       scratch_(context.allocate<u64>(settings.scratch * context.threads())),
       words_(context, scratch_.span()),
       sorter_(context, order, layout_, words_, output.extras.lcp) {
   constexpr u64 per_member = 8;  // so that the shares come out even
-  divide(team == nullptr ? settings.capacity : std::min(settings.capacity, divide_up(suffix_count(order), per_member * team->size())));
+  divide(team == nullptr
+             ? settings.capacity
+             : std::min(settings.capacity, divide_up(suffix_count(order), per_member * team->size())));
   u64 largest = 0;
-  for (const Partition& partition : list_) largest = std::max(largest, partition.rare_symbol ? 0 : partition.size);
+  for (const Partition& partition : list_)
+    largest = std::max(largest, partition.rare_symbol ? 0 : partition.size);
   items_ = context.allocate<u64>(std::min(largest, settings.capacity));
 }
 
@@ -41,7 +47,9 @@ void Partitions::divide(u64 most) {
   const Alphabet& alphabet = *order_.text.alphabet;
   std::array<u64, 256> rare{};
   for (const RareRun& run : runs_) {
-    rare[run.symbol] += order_.has_ranks() ? run.end - run.begin : order_.cover.count_before(run.end) - order_.cover.count_before(run.begin);
+    rare[run.symbol] += order_.has_ranks()
+                            ? run.end - run.begin
+                            : order_.cover.count_before(run.end) - order_.cover.count_before(run.begin);
   }
   u64 slot = 0;
   u64 bin = 0;
@@ -52,7 +60,9 @@ void Partitions::divide(u64 most) {
       if (left == 0) break;
       const u64 share = divide_up(left, divide_up(left, most));
       u64 last = bin + 1;
-      while (last < end && bins_.offset(last) - bins_.offset(bin) < share && bins_.offset(last + 1) - bins_.offset(bin) <= most) ++last;
+      while (last < end && bins_.offset(last) - bins_.offset(bin) < share &&
+             bins_.offset(last + 1) - bins_.offset(bin) <= most)
+        ++last;
       const u64 size = bins_.offset(last) - bins_.offset(bin);
       if (size > 0) list_.push_back({std::exchange(slot, slot + size), size, {}, bin, last});
       bin = last;
@@ -69,7 +79,9 @@ void Partitions::divide(u64 most) {
 
 std::span<const Partition> Partitions::share_of(u64 member, u64 members) const {
   const auto first_of = [&](u64 m) {
-    return std::partition_point(list_.begin(), list_.end(), [&](const Partition& p) { return (p.first_slot + p.size / 2) * members < m * list_.back().end_slot(); });
+    return std::partition_point(list_.begin(), list_.end(), [&](const Partition& p) {
+      return (p.first_slot + p.size / 2) * members < m * list_.back().end_slot();
+    });
   };
   return {first_of(member), first_of(member + 1)};
 }
@@ -95,7 +107,8 @@ u64 Partitions::last_before(const Partition& partition) const {
 
 u64 Partitions::disk_bytes() const {
   u64 largest = 0;
-  for (const Partition& partition : list_) largest = std::max(largest, partition.rare_symbol ? 0 : partition.size);
+  for (const Partition& partition : list_)
+    largest = std::max(largest, partition.rare_symbol ? 0 : partition.size);
   return largest > items_.size() ? largest * sizeof(u64) : 0;
 }
 
@@ -103,12 +116,13 @@ void Partitions::sort(const Partition& partition) {
   if (partition.rare_symbol) return output_rare_suffixes(partition);
   if (partition.size <= items_.size()) return sort_bins(partition);
   u64 slot = partition.first_slot;
-  for_each_part_of_bin(context_, order_, layout_, bins_, partition.first_bin, items_.span(), [&](std::span<u64> items) {
-    sorter_.sort(items, bins_.prefix().symbols);
-    complete(items, slot);
-    output_in_order(items, slot);
-    slot += items.size();
-  });
+  for_each_part_of_bin(context_, order_, layout_, bins_, partition.first_bin, items_.span(),
+                       [&](std::span<u64> items) {
+                         sorter_.sort(items, bins_.prefix().symbols);
+                         complete(items, slot);
+                         output_in_order(items, slot);
+                         slot += items.size();
+                       });
 }
 
 void Partitions::output_rare_suffixes(const Partition& partition) {
@@ -143,7 +157,9 @@ void Partitions::output_rare_suffixes(const Partition& partition) {
 // Tasks sort runs of bins, and the sink takes the finished ones meanwhile.
 void Partitions::sort_bins(const Partition& partition) {
   bins_.scatter(partition.first_bin, partition.last_bin, items_.data());
-  const u64 most = key_sorter_ != nullptr ? std::min(key_sorter_->capacity(), partition.size / (2 * context_.threads())) : items_per_task;
+  const u64 most = key_sorter_ != nullptr
+                       ? std::min(key_sorter_->capacity(), partition.size / (2 * context_.threads()))
+                       : items_per_task;
   std::vector<u64> edges{partition.first_bin};
   for (u64 bin = partition.first_bin + 1; bin < partition.last_bin; ++bin) {
     if (bins_.offset(bin + 1) - bins_.offset(edges.back()) > most) edges.push_back(bin);
@@ -151,7 +167,9 @@ void Partitions::sort_bins(const Partition& partition) {
   edges.push_back(partition.last_bin);
 
   const auto offset = [&](u64 task) { return bins_.offset(edges[task]) - bins_.offset(partition.first_bin); };
-  const auto items_of = [&](u64 task) { return items_.span().subspan(offset(task), offset(task + 1) - offset(task)); };
+  const auto items_of = [&](u64 task) {
+    return items_.span().subspan(offset(task), offset(task + 1) - offset(task));
+  };
   for_each_in_order(
       context_, edges.size() - 1, edges.size(),
       [&](u64 task) {
@@ -167,9 +185,11 @@ void Partitions::sort_batch(std::span<u64> items, u64 first_bin, u64 last_bin) c
   if (key_sorter_ != nullptr && !items.empty() && items.size() <= key_sorter_->capacity()) {
     std::vector<u32> offsets{0};
     for (u64 bin = first_bin; bin < last_bin; ++bin) {
-      if (bins_.offset(bin + 1) > bins_.offset(bin)) offsets.push_back(static_cast<u32>(bins_.offset(bin + 1) - base));
+      if (bins_.offset(bin + 1) > bins_.offset(bin))
+        offsets.push_back(static_cast<u32>(bins_.offset(bin + 1) - base));
     }
-    by_key = key_sorter_->sort(items, offsets, layout_.position_bits, layout_.position_bits + ItemLayout::tag_bits + bins_.prefix().key_bits);
+    by_key = key_sorter_->sort(items, offsets, layout_.position_bits,
+                               layout_.position_bits + ItemLayout::tag_bits + bins_.prefix().key_bits);
   }
   for (u64 bin = first_bin; bin < last_bin; ++bin) {
     const auto own = items.subspan(bins_.offset(bin) - base, bins_.offset(bin + 1) - bins_.offset(bin));
@@ -185,7 +205,8 @@ void Partitions::complete(std::span<u64> items, u64 slot) const {
   if (output_.extras.lcp && !output_.any_order) {
     for (u64 i = 1; i < items.size(); ++i) {
       if (layout.lcp(items[i]) != layout.unknown_lcp()) continue;
-      items[i] = layout.with_lcp(items[i], order_.compare(layout.position(items[i - 1]), layout.position(items[i]), 0).lcp);
+      items[i] = layout.with_lcp(
+          items[i], order_.compare(layout.position(items[i - 1]), layout.position(items[i]), 0).lcp);
     }
   }
   if (output_.extras.bwt) {
@@ -212,16 +233,17 @@ void Partitions::output_items(std::span<const u64> items, u64 slot, std::optiona
   BlockWriter writer(output_, slot);
   for (u64 done = 0; done < items.size(); done += BlockWriter::capacity) {
     const u64 count = std::min(BlockWriter::capacity, items.size() - done);
-    const bool any_unknown = vectorised([&writer, count, from = &items[done], layout = layout_, extras = output_.extras] {
-      u64 unknown = 0;
-      for (u64 i = 0; i < count; ++i) writer.sa[i] = layout.position(from[i]);
-      for (u64 i = 0; i < (extras.bwt ? count : 0); ++i) writer.bwt[i] = layout.symbol_before(from[i]);
-      for (u64 i = 0; i < (extras.lcp ? count : 0); ++i) {
-        writer.lcp[i] = layout.lcp(from[i]);
-        unknown += layout.lcp(from[i]) == layout.unknown_lcp();
-      }
-      return unknown != 0;
-    });
+    const bool any_unknown =
+        vectorised([&writer, count, from = &items[done], layout = layout_, extras = output_.extras] {
+          u64 unknown = 0;
+          for (u64 i = 0; i < count; ++i) writer.sa[i] = layout.position(from[i]);
+          for (u64 i = 0; i < (extras.bwt ? count : 0); ++i) writer.bwt[i] = layout.symbol_before(from[i]);
+          for (u64 i = 0; i < (extras.lcp ? count : 0); ++i) {
+            writer.lcp[i] = layout.lcp(from[i]);
+            unknown += layout.lcp(from[i]) == layout.unknown_lcp();
+          }
+          return unknown != 0;
+        });
     for (u64 i = 0; any_unknown && i < count; ++i) {
       if (writer.lcp[i] != layout_.unknown_lcp()) continue;
       const std::optional<u64> before = i > 0 ? writer.sa[i - 1] : previous;

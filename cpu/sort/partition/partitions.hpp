@@ -32,13 +32,16 @@ struct Partition {
 class Partitions {
  public:
   // An order without ranks selects the sample. Its output has an lcp of exactly the period for ties.
-  Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs, const PartitionSettings& settings,
-             const Output& output, KeySorter* key_sorter, const Team* team);
+  Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
+             const PartitionSettings& settings, const Output& output, KeySorter* key_sorter,
+             const Team* team);
 
   std::span<const Partition> list() const { return list_; }
   // The partitions whose middles lie in one of `members` equal parts of the slots.
   std::span<const Partition> share_of(u64 member, u64 members) const;
-  std::span<const Partition> share_of(const Team* team) const { return team == nullptr ? list() : share_of(team->rank(), team->size()); }
+  std::span<const Partition> share_of(const Team* team) const {
+    return team == nullptr ? list() : share_of(team->rank(), team->size());
+  }
   // The greatest suffix of the partition before, without sorting that.
   u64 last_before(const Partition& partition) const;
   // Of the temporary file for the largest bin, if that exceeds a partition.

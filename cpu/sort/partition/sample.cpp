@@ -8,7 +8,8 @@ namespace {
 
 // Replaces each lcp of a period or more by its true value, as Kasai et al. do: one period on in the text, it
 // is at most one period shorter.
-void finish_lcp(Context& context, const SuffixOrder& order, const u32* sa, std::span<const u32> ranks, u32* lcp) {
+void finish_lcp(Context& context, const SuffixOrder& order, const u32* sa, std::span<const u32> ranks,
+                u32* lcp) {
   const DifferenceCover& cover = order.cover;
   const u64 period = cover.period();
   const u64 classes = cover.residues().size();
@@ -22,7 +23,9 @@ void finish_lcp(Context& context, const SuffixOrder& order, const u32* sa, std::
           u64 common = lcp[ranks[i]];
           if (common >= period) {
             const u64 depth = std::max(period, minus_or_zero(known[current], period));
-            common = order.text.compare(cover.position(i), cover.position(sa[ranks[i] - 1]), depth, order.text.size).lcp;
+            common = order.text
+                         .compare(cover.position(i), cover.position(sa[ranks[i] - 1]), depth, order.text.size)
+                         .lcp;
             lcp[ranks[i]] = static_cast<u32>(std::min<u64>(common, ~u32{0}));
           }
           known[current] = common;
@@ -30,19 +33,24 @@ void finish_lcp(Context& context, const SuffixOrder& order, const u32* sa, std::
   });
 }
 
-void exchange_shares(Team& team, const SuffixOrder& order, const Partitions& partitions, std::span<u32> sa, std::span<u32> lcp) {
+void exchange_shares(Team& team, const SuffixOrder& order, const Partitions& partitions, std::span<u32> sa,
+                     std::span<u32> lcp) {
   for (unsigned member = 0; member < team.size(); ++member) {
     const auto share = partitions.share_of(member, team.size());
     if (share.empty()) continue;
     const u64 first = share.front().first_slot;
-    for (const std::span<u32> array : {sa, lcp}) team.broadcast(std::as_writable_bytes(array.subspan(first, share.back().end_slot() - first)), member);
-    if (first > 0) lcp[first] = static_cast<u32>(order.compare(order.cover.position(sa[first - 1]), order.cover.position(sa[first]), 0).lcp);
+    for (const std::span<u32> array : {sa, lcp})
+      team.broadcast(std::as_writable_bytes(array.subspan(first, share.back().end_slot() - first)), member);
+    if (first > 0)
+      lcp[first] = static_cast<u32>(
+          order.compare(order.cover.position(sa[first - 1]), order.cover.position(sa[first]), 0).lcp);
   }
 }
 
 }  // namespace
 
-void rank_sample(Context& context, SuffixOrder& order, std::span<const RareRun> runs, PartitionSettings settings, bool with_lcp, Team* team) {
+void rank_sample(Context& context, SuffixOrder& order, std::span<const RareRun> runs,
+                 PartitionSettings settings, bool with_lcp, Team* team) {
   const DifferenceCover& cover = order.cover;
   const u64 size = cover.count_before(order.text.size);
   context.begin_phase("sample", size);
@@ -70,7 +78,8 @@ void rank_sample(Context& context, SuffixOrder& order, std::span<const RareRun> 
     u64 own = 0;
     for (u64 w = begin; w < end; ++w) {
       u64 ties = 0;
-      for (u64 i = w * 64; i < std::min(size, w * 64 + 64); ++i) ties |= u64{lcp[i] == cover.period()} << i % 64;
+      for (u64 i = w * 64; i < std::min(size, w * 64 + 64); ++i)
+        ties |= u64{lcp[i] == cover.period()} << i % 64;
       heads[w] = ~ties;
       own += count_ones(ties);
     }
@@ -79,7 +88,8 @@ void rank_sample(Context& context, SuffixOrder& order, std::span<const RareRun> 
   if (!with_lcp) lcp = {};
   Buffer<u32> ranks = context.allocate<u32>(size);
   {
-    TbbBackend backend(context, 3 * sizeof(u32) * std::min(size, 2 * tied) + size / 2 + size / 8 + Arena::fixed_overhead);
+    TbbBackend backend(
+        context, 3 * sizeof(u32) * std::min(size, 2 * tied) + size / 2 + size / 8 + Arena::fixed_overhead);
     finish_by_doubling(backend, groups, ranks.data(), cover.residues().size());
   }
   if (with_lcp) {

@@ -54,7 +54,8 @@ class SuffixOrder {
   u64 sample_lcp_between(u64 a, u64 b, u32 x, u32 y) const {
     constexpr u32 saturated = ~u32{0};
     const u64 common = sample_lcp.minimum(u64{lesser(x, y)} + 1, u64{greater(x, y)} + 1);
-    if (common < saturated) [[likely]] return common;
+    if (common < saturated) [[likely]]
+      return common;
     return saturated_lcp(a, b);
   }
 

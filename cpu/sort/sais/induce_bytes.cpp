@@ -12,7 +12,9 @@ template <class Index>
 void place_separators(Context& context, const ByteLevel& level, Index* sa) {
   if (!level.collection) return;
   const Stripes stripes(context, level.size);
-  const auto offsets = stripe_offsets(context, stripes, [&](u64 begin, u64 end) { return std::count(level.text + begin, level.text + end, 0); });
+  const auto offsets = stripe_offsets(context, stripes, [&](u64 begin, u64 end) {
+    return std::count(level.text + begin, level.text + end, 0);
+  });
   for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
     for (u64 slot = offsets[s]; slot < offsets[s + 1]; ++slot) {
       begin = static_cast<const u8*>(std::memchr(level.text + begin, 0, end - begin)) - level.text;
@@ -27,8 +29,14 @@ template <class Index>
 class ByteInducer {
  public:
   ByteInducer(Context& context, const ByteLevel& level, Index* sa, const Scratch& scratch)
-      : context_(context), level_(level), sa_(sa), scratch_(scratch), share_(std::min(context.threads() == 1 ? serial_share : longest_share, level.size / context.threads() + 1)) {
-    for (unsigned t = 0; t < context.threads(); ++t) lists_.push_back({scratch_.take<Index>(share_ + 1).data(), scratch_.take<u8>(share_).data(), 0, {}});
+      : context_(context),
+        level_(level),
+        sa_(sa),
+        scratch_(scratch),
+        share_(std::min(context.threads() == 1 ? serial_share : longest_share,
+                        level.size / context.threads() + 1)) {
+    for (unsigned t = 0; t < context.threads(); ++t)
+      lists_.push_back({scratch_.take<Index>(share_ + 1).data(), scratch_.take<u8>(share_).data(), 0, {}});
   }
 
   void run(const std::array<u64, 256>& seeds_begin) {
@@ -36,19 +44,22 @@ class ByteInducer {
     const unsigned first_letter = level_.collection ? 1 : 0;
     std::copy_n(begin.begin(), 256, next_.begin());
     if (level_.collection) {
-      for (u64 slot = 0; slot < begin[1]; ++slot) sa_[slot] *= sa_[slot] > 0 && level_.text[sa_[slot] - 1] != 0;
+      for (u64 slot = 0; slot < begin[1]; ++slot)
+        sa_[slot] *= sa_[slot] > 0 && level_.text[sa_[slot] - 1] != 0;
     } else {
       place<Scan::l_types>(static_cast<Index>(level_.size - 1));
     }
     for (unsigned c = 0; c < 256; ++c) {
       if (begin[c] == begin[c + 1]) continue;
       for (u64 done = begin[c]; done < next_[c];) done += scan_block<Scan::l_types>(done, next_[c] - done);
-      for (u64 done = seeds_begin[c]; done < begin[c + 1];) done += scan_block<Scan::l_types>(done, begin[c + 1] - done);
+      for (u64 done = seeds_begin[c]; done < begin[c + 1];)
+        done += scan_block<Scan::l_types>(done, begin[c + 1] - done);
     }
     const std::array<u64, 256> l_end = next_;
     std::copy_n(begin.begin() + 1, 256, next_.begin());
     for (unsigned c = 256; c-- > first_letter;) {
-      for (u64 left = begin[c + 1]; left > next_[c];) left -= scan_block<Scan::s_types>(left, left - next_[c]);
+      for (u64 left = begin[c + 1]; left > next_[c];)
+        left -= scan_block<Scan::s_types>(left, left - next_[c]);
       for (u64 left = l_end[c]; left > begin[c];) left -= scan_block<Scan::s_types>(left, left - begin[c]);
     }
     place_separators(context_, level_, sa_);  // the second scan put them in the order of what follows
@@ -63,14 +74,20 @@ class ByteInducer {
   };
 
   template <Scan scan>
-  static u64 take_slot(u64& next) { return scan == Scan::l_types ? next++ : --next; }
+  static u64 take_slot(u64& next) {
+    return scan == Scan::l_types ? next++ : --next;
+  }
 
   // The i-th slot from `from` on, or from before it backwards.
   template <Scan scan>
-  Index& at(u64 from, u64 i) const { return sa_[scan == Scan::l_types ? from + i : from - 1 - i]; }
+  Index& at(u64 from, u64 i) const {
+    return sa_[scan == Scan::l_types ? from + i : from - 1 - i];
+  }
 
   template <Scan scan>
-  void place(Index p) { sa_[take_slot<scan>(next_[level_.text[p]])] = entry_of<scan>(level_.text, p); }
+  void place(Index p) {
+    sa_[take_slot<scan>(next_[level_.text[p]])] = entry_of<scan>(level_.text, p);
+  }
 
   // Scans some of the `filled` slots from `from` on, and returns how many.
   template <Scan scan>
@@ -98,11 +115,11 @@ class ByteInducer {
     for (u64 i = 0; i < filled; ++i) {
       Index& entry = at<scan>(from, i);
       if (!induces<scan>(entry)) continue;
-      Index p = (entry &= ~flag<Index>) - 1;
+      Index p = (entry &= ~flag<Index>)-1;
       // A lone run induces only itself, slot after slot.
       u64& next = next_[text[p]];
       u64 run = 0;
-      if (filled == 1 && next == (scan == Scan::l_types ? from + 1 : from - 1)) {
+      if (filled == 1 && text[p] == text[p + 1] && next == (scan == Scan::l_types ? from + 1 : from - 1)) {
         for (const u8 c = text[p]; p > 0 && text[p - 1] == c; --p) at<scan>(from, ++run) = p;
         next = scan == Scan::l_types ? next + run : next - run;
       }
@@ -119,7 +136,7 @@ class ByteInducer {
     for (u64 i = begin; i < end; ++i) {
       const Index entry = at<scan>(from, i);
       if (scan == Scan::s_types) at<scan>(from, i) = entry & ~flag<Index>;
-      positions[count] = (entry & ~flag<Index>) - 1;
+      positions[count] = (entry & ~flag<Index>)-1;
       count += induces<scan>(entry);
     }
     return count;

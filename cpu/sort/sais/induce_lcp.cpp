@@ -9,7 +9,8 @@ namespace {
 template <class Index>
 class LcpInducer {
  public:
-  LcpInducer(Context& context, const ByteLevel& level, Index* sa, Index* lcp) : context_(context), level_(level), text_(level.text), sa_(sa), lcp_(lcp) {
+  LcpInducer(Context& context, const ByteLevel& level, Index* sa, Index* lcp)
+      : context_(context), level_(level), text_(level.text), sa_(sa), lcp_(lcp) {
     for (unsigned c = 0; c < 256; ++c) {
       letter_[c] = static_cast<u8>(letters_);
       letters_ += level.bucket_begin[c + 1] > level.bucket_begin[c];
@@ -31,7 +32,9 @@ class LcpInducer {
   }
 
  private:
-  Index common(u64 a, u64 b, u64 known) const { return static_cast<Index>(common_prefix(std::span(text_, level_.size), level_.collection, a, b, known)); }
+  Index common(u64 a, u64 b, u64 known) const {
+    return static_cast<Index>(common_prefix(std::span(text_, level_.size), level_.collection, a, b, known));
+  }
 
   // The Φ method on the LMS suffixes alone. Leaves lcp[0, count).
   void find_lms_lcp(u64 count) {
@@ -75,13 +78,15 @@ class LcpInducer {
     const auto visit = [&](u64 slot, u8 c) {
       look_ahead(slot, slot + prefetch_distance);
       pass(lcp_[slot]);
-      if (const u64 p = sa_[slot]; p > 0 && text_[p - 1] >= c && !level_.is_separator(text_[p - 1])) place(p - 1);
+      if (const u64 p = sa_[slot]; p > 0 && text_[p - 1] >= c && !level_.is_separator(text_[p - 1]))
+        place(p - 1);
     };
     if (!level_.collection) place(level_.size - 1);
     vectorised([&] {
       for (unsigned c = 0; c < 256; ++c) {
         for (u64 slot = begin[c]; slot < next[c]; ++slot) visit(slot, static_cast<u8>(c));
-        if (seeds_begin[c] < begin[c + 1]) lcp_[seeds_begin[c]] = next[c] == begin[c] ? 0 : common(sa_[next[c] - 1], sa_[seeds_begin[c]], 0);
+        if (seeds_begin[c] < begin[c + 1])
+          lcp_[seeds_begin[c]] = next[c] == begin[c] ? 0 : common(sa_[next[c] - 1], sa_[seeds_begin[c]], 0);
         for (u64 slot = seeds_begin[c]; slot < begin[c + 1]; ++slot) visit(slot, static_cast<u8>(c));
       }
     });

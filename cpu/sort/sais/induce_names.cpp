@@ -13,10 +13,15 @@ template <class Index>
 class NameInducer {
  public:
   NameInducer(Context& context, const NameLevel<Index>& level, Index* sa, const Scratch& scratch)
-      : context_(context), level_(level), sa_(sa), scratch_(scratch), next_(scratch_.take<Index>(level.names).data()),
+      : context_(context),
+        level_(level),
+        sa_(sa),
+        scratch_(scratch),
+        next_(scratch_.take<Index>(level.names).data()),
         parts_(std::clamp<u64>(level.size / longest_share / 8, 1, context.threads())),
         share_(std::min(longest_share, level.size / 16 + 1)),
-        steps_(scratch_.take<Step>(parts_ * (share_ + 1)).data()), counts_(parts_) {}
+        steps_(scratch_.take<Step>(parts_ * (share_ + 1)).data()),
+        counts_(parts_) {}
 
   void run(u64 lms_count) {
     const Index* const text = level_.text;
@@ -45,7 +50,9 @@ class NameInducer {
 
   // Turns and slots convert into each other.
   template <Scan scan>
-  u64 mirror(u64 i) const { return scan == Scan::l_types ? i : level_.size - 1 - i; }
+  u64 mirror(u64 i) const {
+    return scan == Scan::l_types ? i : level_.size - 1 - i;
+  }
 
   template <Scan scan>
   void point_to_buckets() {
@@ -73,7 +80,7 @@ class NameInducer {
       const Index entry = sa_[mirror<scan>(turn)];
       if (scan == Scan::s_types) sa_[mirror<scan>(turn)] = entry & ~flag<Index>;
       steps[count].turn = static_cast<Index>(turn);
-      steps[count].entry = (entry & ~flag<Index>) - 1;
+      steps[count].entry = (entry & ~flag<Index>)-1;
       count += induces<scan>(entry);
     }
     for_each_prefetched(
@@ -94,7 +101,9 @@ class NameInducer {
       const u64 end = std::min(level_.size, begin + parts_ * share_);
       for_each_task(context_, parts_, [&](u64 part) {
         const u64 from = std::min(end, begin + part * share_);
-        counts_[part] = vectorised([&] { return list_steps<scan>(from, std::min(end, from + share_), steps_ + part * (share_ + 1)); });
+        counts_[part] = vectorised([&] {
+          return list_steps<scan>(from, std::min(end, from + share_), steps_ + part * (share_ + 1));
+        });
       });
 
       u64 first_late = end;
@@ -108,7 +117,7 @@ class NameInducer {
       };
       const auto catch_up = [&](u64 turn) {
         while (first_late < turn) [[unlikely]] {
-          const Index p = (sa[mirror<scan>(first_late)] &= ~flag<Index>) - 1;
+          const Index p = (sa[mirror<scan>(first_late)] &= ~flag<Index>)-1;
           late.pop();
           first_late = late.empty() ? end : late.top();
           place(level_.text[p], entry_of<scan>(level_.text, p));
@@ -118,7 +127,8 @@ class NameInducer {
         const Step* const steps = steps_ + part * (share_ + 1);
         for (u64 i = 0, count = counts_[part]; i < count; ++i) {
           prefetch_to_write(next + steps[std::min(i + 2 * prefetch_distance, count - 1)].name);
-          prefetch_to_write(sa + next[steps[std::min(i + prefetch_distance, count - 1)].name] - (scan == Scan::s_types));
+          prefetch_to_write(sa + next[steps[std::min(i + prefetch_distance, count - 1)].name] -
+                            (scan == Scan::s_types));
           catch_up(steps[i].turn);
           place(steps[i].name, steps[i].entry);
         }
@@ -141,7 +151,8 @@ class NameInducer {
 }  // namespace
 
 template <class Index>
-void induce(Context& context, const NameLevel<Index>& level, Index* sa, u64 lms_count, const Scratch& scratch) {
+void induce(Context& context, const NameLevel<Index>& level, Index* sa, u64 lms_count,
+            const Scratch& scratch) {
   NameInducer<Index>(context, level, sa, scratch).run(lms_count);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "cpu/sort/sais/level.hpp"
+#include "cpu/sort/prefix/level.hpp"
+#include "cpu/sort/sais/sais.hpp"
 #include "cpu/sort/sais/scratch.hpp"
 
 namespace gpusa::detail {
@@ -35,11 +36,14 @@ class LmsSet {
   u64 number() const {
     return vectorised([words = words_] {
       u64 total = 0;
-      for (Word& word : words) word.count = static_cast<Index>(std::exchange(total, total + count_ones(word.members)));
+      for (Word& word : words)
+        word.count = static_cast<Index>(std::exchange(total, total + count_ones(word.members)));
       return total;
     });
   }
-  u64 number_of(u64 p) const { return words_[p / 64].count + count_ones(words_[p / 64].members & (bit(p) - 1)); }
+  u64 number_of(u64 p) const {
+    return words_[p / 64].count + count_ones(words_[p / 64].members & (bit(p) - 1));
+  }
 
   template <class Symbol>
   void list(Context& context, const Symbol* text, Index* positions) const {

@@ -11,7 +11,7 @@ namespace gpusa::detail {
 template <class Index>
 class Reduction {
  public:
-  // sa[0, count) is as LmsSorter leaves it.
+  // sa[0, count) holds the LMS positions, flagged where tied with the one before.
   Reduction(Context& context, Index* sa, u64 count, const LmsSet<Index>& set, Scratch& scratch)
       : context_(context), sa_(sa), count_(count), set_(set), stripes_(context, count) {
     repeated_before_ = stripe_offsets(context, stripes_, [=](u64 begin, u64 end) {
@@ -47,10 +47,13 @@ class Reduction {
   template <class Name>
   Name* write_text(u64* heads) {
     auto* const text = reinterpret_cast<Name*>(sa_ + count_);
-    for_each_stripe(context_, stripes_, [&](u64 s, u64 begin, u64 end) { name_stripe(begin, end, kept_before_[s], kept_before_[s] - repeated_before_[s], text, heads); });
+    for_each_stripe(context_, stripes_, [&](u64 s, u64 begin, u64 end) {
+      name_stripe(begin, end, kept_before_[s], kept_before_[s] - repeated_before_[s], text, heads);
+    });
     for (u64 s = 1; s < stripes_.count(); ++s) {
       const u64 dropped = stripes_.end(s) - stripes_.begin(s) - (kept_before_[s + 1] - kept_before_[s]);
-      std::memmove(sa_ + (stripes_.begin(s) - kept_before_[s]), sa_ + stripes_.begin(s), dropped * sizeof(Index));
+      std::memmove(sa_ + (stripes_.begin(s) - kept_before_[s]), sa_ + stripes_.begin(s),
+                   dropped * sizeof(Index));
     }
     return text;
   }
@@ -62,7 +65,9 @@ class Reduction {
     Index* const reduced = reduced_sa();
     set_.list(context_, text, positions);
     for_each_range(context_, size_, [=](u64 begin, u64 end) {
-      for_each_prefetched(begin, end, [=](u64 i) { return positions + reduced[i]; }, [=](u64 i) { reduced[i] = positions[reduced[i]]; });
+      for_each_prefetched(
+          begin, end, [=](u64 i) { return positions + reduced[i]; },
+          [=](u64 i) { reduced[i] = positions[reduced[i]]; });
     });
     if (size_ == count_) return;
     for_each_stripe(context_, stripes_, [&](u64 s, u64 begin, u64 end) {
@@ -92,7 +97,9 @@ class Reduction {
           tied[count] = sa_[i];
           count += (sa_[i] | sa_[i + (i + 1 < count_)]) / flag<Index>;
         }
-        for_each_prefetched(0, count, [&](u64 i) { return set.address(position(tied[i])); }, [&](u64 i) { set.keep(position(tied[i])); });
+        for_each_prefetched(
+            0, count, [&](u64 i) { return set.address(position(tied[i])); },
+            [&](u64 i) { set.keep(position(tied[i])); });
       }
     });
     set_.drop_others();
@@ -124,16 +131,19 @@ class Reduction {
         count += is_kept;
         dropped += !is_kept;
       }
-      for_each_prefetched(0, count, [&](u64 i) { return set.address(position(entries[i])); },
-                          [&](u64 i) { targets[i] = static_cast<Index>(set.number_of(position(entries[i]))); });
-      for_each_prefetched(0, count, [&](u64 i) { return text + targets[i]; },
-                          [&](u64 i) {
-                            const u64 is_head = 1 - entries[i] / flag<Index>;
-                            names += is_head;
-                            text[targets[i]] = static_cast<Name>(names - 1);
-                            head_word |= is_head << (slot % 64);
-                            if (++slot % 64 == 0) __atomic_fetch_or(heads + slot / 64 - 1, std::exchange(head_word, 0), __ATOMIC_RELAXED);
-                          });
+      for_each_prefetched(
+          0, count, [&](u64 i) { return set.address(position(entries[i])); },
+          [&](u64 i) { targets[i] = static_cast<Index>(set.number_of(position(entries[i]))); });
+      for_each_prefetched(
+          0, count, [&](u64 i) { return text + targets[i]; },
+          [&](u64 i) {
+            const u64 is_head = 1 - entries[i] / flag<Index>;
+            names += is_head;
+            text[targets[i]] = static_cast<Name>(names - 1);
+            head_word |= is_head << (slot % 64);
+            if (++slot % 64 == 0)
+              __atomic_fetch_or(heads + slot / 64 - 1, std::exchange(head_word, 0), __ATOMIC_RELAXED);
+          });
     }
     if (head_word != 0) __atomic_fetch_or(heads + slot / 64, head_word, __ATOMIC_RELAXED);
   }
@@ -143,7 +153,7 @@ class Reduction {
   u64 count_;
   const LmsSet<Index>& set_;
   Stripes stripes_;
-  std::span<u64> kept_;  // by slot
+  std::span<u64> kept_;           // by slot
   std::vector<u64> kept_before_;  // by stripe
   std::vector<u64> repeated_before_;
   u64 size_ = 0;

@@ -1,7 +1,7 @@
 #include "cpu/sort/sais/sais.hpp"
 
+#include "cpu/sort/prefix/prefix_sort.hpp"
 #include "cpu/sort/sais/induce.hpp"
-#include "cpu/sort/sais/lms_sort.hpp"
 #include "cpu/sort/sais/reduction.hpp"
 
 namespace gpusa::detail {
@@ -15,15 +15,37 @@ void sort_level(Context& context, const Level& level, Index* sa, const Scratch& 
   induce(context, level, sa, sort_lms_suffixes(context, level, sa, scratch), scratch);
 }
 
-// Leaves them at the front of `sa`, and returns their number.
+// In waves, each of which overwrites only items that an earlier one has read.
+template <class Index>
+void narrow_in_place(Context& context, const u64* items, u64 count, Index* sa) {
+  const auto narrow = [=](u64 begin, u64 end) {
+    for (u64 i = begin; i < end; ++i) {
+      const auto item = load_unaligned<u64>(items + i);
+      const auto entry = static_cast<Index>(item | (item >> 63) * flag<Index>);
+      std::memcpy(sa + i, &entry, sizeof entry);
+    }
+  };
+  u64 done = std::min(count, 64 * kib);
+  narrow(0, done);
+  for (; done < count; done *= 2) {
+    for_each_range(context, std::min(done, count - done),
+                   [=](u64 begin, u64 end) { narrow(done + begin, done + end); });
+  }
+}
+
+// Leaves them at the front of `sa`, and returns their number. A radix sort names them, in place of the first
+// round of induction: it runs on all threads, and looks further than it must, so that many names are unique.
 template <class Level, class Index>
 u64 sort_lms_suffixes(Context& context, const Level& level, Index* sa, Scratch scratch) {
-  LmsSorter<Level, Index> sorter(context, level);
+  PrefixSorter<Level, Index, Suffixes::lms> sorter(context, level);
   const u64 count = sorter.count();
   if (count == 0) return 0;
   scratch.add(sa + 2 * count + 1, sa + level.size);
   const LmsSet<Index> set(context, scratch, level.size);
-  sorter.sort(sa, set, scratch);
+  auto* const items = reinterpret_cast<u64*>(sa + reinterpret_cast<u64>(sa) % 8 / sizeof(Index));
+  sorter.sort(items, Scratch(scratch).take<u64>(sorter.useful_scratch() * context.threads()),
+              [set](u64 p) { set.insert(p); });
+  if (sizeof(Index) < sizeof(u64)) narrow_in_place(context, items, count, sa);
   context.advance(level.size / 2);
 
   Reduction<Index> reduction(context, sa, count, set, scratch);
@@ -33,9 +55,11 @@ u64 sort_lms_suffixes(Context& context, const Level& level, Index* sa, Scratch s
   parallel_fill(context, heads, u64{0});
   scratch.add(sa + count + size, sa + 2 * count);
   if (reduction.names() <= 256) {
-    sort_level(context, ByteLevel(context, reduction.template write_text<u8>(heads.data()), size, false), reduction.reduced_sa(), scratch);
+    sort_level(context, ByteLevel(context, reduction.template write_text<u8>(heads.data()), size, false),
+               reduction.reduced_sa(), scratch);
   } else {
-    const NameLevel<Index> names{reduction.template write_text<Index>(heads.data()), size, reduction.names(), heads.data()};
+    const NameLevel<Index> names{reduction.template write_text<Index>(heads.data()), size, reduction.names(),
+                                 heads.data()};
     sort_level(context, names, reduction.reduced_sa(), scratch);
   }
   reduction.expand(level.text);
@@ -52,14 +76,18 @@ void sort_by_sais(Context& context, std::span<const u8> text, Index* sa, Index* 
   const ByteLevel level(context, text.data(), text.size(), context.is_collection());
   const u64 lms_count = sort_lms_suffixes(context, level, sa, scratch);
   context.begin_phase("induce", text.size() / 5 * 9);
-  lcp == nullptr ? induce(context, level, sa, lms_count, scratch) : induce_with_lcp(context, level, sa, lms_count, lcp);
+  lcp == nullptr ? induce(context, level, sa, lms_count, scratch)
+                 : induce_with_lcp(context, level, sa, lms_count, lcp);
 }
 
 template <class Index>
 void sort_by_sais(Context& context, const DenseText<Index>& text, Index* sa) {
   if (text.names.empty()) return;
   context.begin_phase("sort", text.names.size());
-  sort_level(context, NameLevel<Index>{text.names.data(), text.names.size(), text.name_count, text.bucket_heads.data()}, sa, Scratch(context));
+  sort_level(
+      context,
+      NameLevel<Index>{text.names.data(), text.names.size(), text.name_count, text.bucket_heads.data()}, sa,
+      Scratch(context));
 }
 
 template void sort_by_sais(Context&, std::span<const u8>, u32*, u32*);

@@ -7,9 +7,12 @@
 
 namespace gpusa::detail {
 
-// Entries need a spare bit.
+// Entries keep a flag in their top bit.
 template <class Index>
-inline constexpr u64 sais_limit = ~Index{0} / 2;
+inline constexpr Index flag = Index{1} << (8 * sizeof(Index) - 1);
+
+template <class Index>
+inline constexpr u64 sais_limit = flag<Index> - 1;
 
 // With `lcp`, that array is induced too.
 template <class Index>

@@ -24,8 +24,10 @@ class Scratch {
   template <class T>
   std::span<T> take(u64 count) {
     const u64 bytes = round_up(count * sizeof(T), alignment);
-    const auto found = std::find_if(free_.rbegin(), free_.rend(), [=](std::span<u8> region) { return region.size() >= bytes; });
-    u8* block = found == free_.rend() ? heap_.emplace_back(context_.memory(), bytes).data() : std::exchange(*found, found->subspan(bytes)).data();
+    const auto found = std::find_if(free_.rbegin(), free_.rend(),
+                                    [=](std::span<u8> region) { return region.size() >= bytes; });
+    u8* block = found == free_.rend() ? heap_.emplace_back(context_.memory(), bytes).data()
+                                      : std::exchange(*found, found->subspan(bytes)).data();
     return {reinterpret_cast<T*>(block), count};
   }
 

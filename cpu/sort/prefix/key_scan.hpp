@@ -1,14 +1,17 @@
 #pragma once
 
-#include "cpu/sort/sais/level.hpp"
+#include "cpu/sort/prefix/level.hpp"
 
 namespace gpusa::detail {
 
-// Finds the LMS positions, with their keys, in stripes that can be scanned in parallel.
-template <class Level>
-class LmsScan {
+enum class Suffixes { all, lms };
+
+// Lists suffixes with their keys, in stripes that can be scanned in parallel.
+template <class Level, Suffixes which>
+class KeyScan {
  public:
-  LmsScan(Context& context, const Level& level) : level_(level), stripes_(context, level.size), starts_with_s_(stripes_.count() + 1) {
+  KeyScan(Context& context, const Level& level)
+      : level_(level), stripes_(context, level.size), starts_with_s_(stripes_.count() + 1) {
     // A stripe that is one run takes its type from the next.
     constexpr u8 undecided = 2;
     for_each_task(context, stripes_.count(), [&](u64 s) {
@@ -27,6 +30,17 @@ class LmsScan {
   // Calls found(position, key), from right to left.
   template <class F>
   void scan(u64 stripe, const F& found) const {
+    if constexpr (which == Suffixes::lms) return scan_lms(stripe, found);
+    const Level level = level_;
+    u64 key = key_at(level, stripes_.end(stripe), 0, 64);
+    for (u64 p = stripes_.end(stripe), begin = stripes_.begin(stripe); p-- > begin;)
+      found(p, key = level.prepend(level.text[p], key));
+  }
+
+ private:
+  // Batches spare a branch on each position's type.
+  template <class F>
+  void scan_lms(u64 stripe, const F& found) const {
     constexpr u64 batch = 1024;
     std::array<u64, batch / 2 + 1> keys;
     std::array<u64, batch / 2 + 1> positions;
@@ -52,7 +66,6 @@ class LmsScan {
     }
   }
 
- private:
   const Level& level_;
   Stripes stripes_;
   std::vector<u8> starts_with_s_;

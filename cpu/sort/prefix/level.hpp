@@ -1,4 +1,4 @@
-// One level of the recursion: a text of bytes, or one of names.
+// A text as sais and gsaca see it: one of bytes, or one of names, as on the lower levels of the recursion.
 #pragma once
 
 #include <array>
@@ -6,10 +6,6 @@
 #include "cpu/support/parallel.hpp"
 
 namespace gpusa::detail {
-
-// Entries keep a flag in their top bit, so a level has fewer than 2^31 or 2^63 symbols.
-template <class Index>
-inline constexpr Index flag = Index{1} << (8 * sizeof(Index) - 1);
 
 // Both kinds of level give each symbol an order-preserving code, and the end of the text one of all zeros.
 // A key is a string of codes, from the top bit down.
@@ -59,7 +55,8 @@ template <class Level>
 u64 key_at(const Level& level, u64 p, unsigned skipped, unsigned wanted_bits) {
   if (p >= level.size) return 0;
   u64 key = level.code(level.text[p]) << skipped;
-  for (unsigned bits = level.code_bits(level.text[p]) - skipped; bits < wanted_bits && !level.is_separator(level.text[p]) && ++p < level.size;
+  for (unsigned bits = level.code_bits(level.text[p]) - skipped;
+       bits < wanted_bits && !level.is_separator(level.text[p]) && ++p < level.size;
        bits += level.code_bits(level.text[p])) {
     key |= level.code(level.text[p]) >> bits;
   }

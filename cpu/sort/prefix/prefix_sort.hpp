@@ -1,30 +1,31 @@
-// Sorts the LMS suffixes far enough to name them: until those that are still tied share their whole LMS
-// substring. A radix sort does this in place of the first round of induction. It is as linear, runs on all
-// threads, and looks further than it must, so that many names are unique and stay out of the recursion.
+// Radix sorts suffixes by their leading symbols, on all threads. All suffixes are sorted by one key. LMS
+// suffixes are sorted on until those that are still tied share their whole LMS substring, in linear time.
 #pragma once
 
-#include "cpu/sort/sais/lms_scan.hpp"
-#include "cpu/sort/sais/lms_set.hpp"
+#include "cpu/sort/prefix/key_scan.hpp"
 #include "cpu/sort/word_sort.hpp"
 
 namespace gpusa::detail {
 
 // Turns items (key | position) into positions in order, with the top bit set where tied with the one before.
-template <class Level>
-class LmsBinSorter {
+template <class Level, Suffixes which>
+class PrefixBinSorter {
  public:
-  LmsBinSorter(Context& context, const Level& level, const WordSorter& words) : context_(context), level_(level), words_(words) {}
+  PrefixBinSorter(Context& context, const Level& level, const WordSorter& words)
+      : context_(context), level_(level), words_(words) {}
 
   // `known_bits` of the keys are spent on the bin and on the items.
   void sort(u64* items, u64 count, unsigned known_bits) {
     split({items, count, 0, known_bits, false});
+    if (which == Suffixes::all && !level_.is_separator(0)) next_.clear();  // only separators break its ties
     while (!next_.empty()) {
       std::swap(ties_, next_);
       next_.clear();
       for (u64 t = 0; t < ties_.size(); ++t) {
         const Tie& later = ties_[std::min(t + look_ahead, ties_.size() - 1)];
         prefetch(level_.text + position(later.items[0]) + later.depth);
-        if (sizeof(typename Level::Symbol) > 1) prefetch(level_.text + position(later.items[1]) + later.depth);
+        if (sizeof(typename Level::Symbol) > 1)
+          prefetch(level_.text + position(later.items[1]) + later.depth);
         refine(ties_[t]);
       }
     }
@@ -60,7 +61,8 @@ class LmsBinSorter {
           found += tied ^ std::exchange(in_tie, tied);
         }
         if (begin + window >= count && in_tie != 0) edges[found++] = count;
-        for (u64 e = 0; e + 1 < found; e += 2) next_.push_back({items + edges[e], edges[e + 1] - edges[e], tie.depth, tie.bits, tie.descended});
+        for (u64 e = 0; e + 1 < found; e += 2)
+          next_.push_back({items + edges[e], edges[e + 1] - edges[e], tie.depth, tie.bits, tie.descended});
         if (found % 2 != 0) edges[0] = edges[found - 1];
         found %= 2;
       }
@@ -76,15 +78,17 @@ class LmsBinSorter {
       if (level_.is_separator(symbol)) return order_by_position(tie);
       tie.bits -= level_.code_bits(symbol);
       const auto before = symbols[tie.depth - (tie.depth > 0)];
-      if (tie.descended && before < symbol) return;
+      if (which == Suffixes::lms && tie.descended && before < symbol) return;
       tie.descended |= before > symbol;
     }
+    if (which == Suffixes::all) return;
     const auto rekey = [&, key_bits = 64 - position_bits_](u64 begin, u64 end) {
       for_each_prefetched(
           begin, end, [&](u64 i) { return level_.text + position(tie.items[i]) + tie.depth; },
           [&](u64 i) {
             const u64 p = position(tie.items[i]);
-            tie.items[i] = (key_at(level_, p + tie.depth, tie.bits, key_bits) & ~low_bits(position_bits_)) | p;
+            tie.items[i] =
+                (key_at(level_, p + tie.depth, tie.bits, key_bits) & ~low_bits(position_bits_)) | p;
           });
     };
     tie.count < 64 * kib ? rekey(0, tie.count) : for_each_range(context_, tie.count, rekey);
@@ -110,77 +114,75 @@ class LmsBinSorter {
   std::vector<Tie> next_;
 };
 
-template <class Level, class Index>
-class LmsSorter {
+template <class Level, class Index, Suffixes which>
+class PrefixSorter {
  public:
-  LmsSorter(Context& context, const Level& level)
-      : context_(context), level_(level), scan_(context, level), counts_(context.allocate<Index>(scan_.stripes() * bins_)), offsets_(bins_ + 1) {
+  PrefixSorter(Context& context, const Level& level)
+      : context_(context),
+        level_(level),
+        scan_(context, level),
+        counts_(context.allocate<Index>(scan_.stripes() * bins_)),
+        offsets_(bins_ + 1) {
     for_each_task(context, scan_.stripes(), [&](u64 s) {
       Index* const counts = &counts_[s * bins_];
       std::fill_n(counts, bins_, 0);
-      vectorised([&] { scan_.scan(s, [counts, shift = 63 - bin_bits_](u64, u64 key) { ++counts[key >> 1 >> shift]; }); });
+      vectorised([&] {
+        scan_.scan(s, [counts, shift = 63 - bin_bits_](u64, u64 key) { ++counts[key >> 1 >> shift]; });
+      });
     });
     u64 total = 0;
     for (u64 bin = 0; bin < bins_; ++bin) {
-      for (u64 s = 0; s < scan_.stripes(); ++s) total += std::exchange(counts_[s * bins_ + bin], static_cast<Index>(total));
+      for (u64 s = 0; s < scan_.stripes(); ++s)
+        total += std::exchange(counts_[s * bins_ + bin], static_cast<Index>(total));
       offsets_[bin + 1] = total;
     }
   }
 
   u64 count() const { return offsets_.back(); }
 
-  // Leaves the positions in sa[0, count()), flagged where tied with the one before, and in `set`.
-  // Uses sa[0, 2 * count() + 1).
-  void sort(Index* sa, const LmsSet<Index>& set, Scratch scratch) {
-    auto* const items = reinterpret_cast<u64*>(sa + reinterpret_cast<u64>(sa) % 8 / sizeof(Index));
+  // For each thread.
+  u64 useful_scratch() const {
+    return std::min(
+        {WordSorter::useful_scratch, count(), std::max(level_.size / 32 / context_.threads(), 16 * kib)});
+  }
+
+  // Leaves count() positions in `items`, with the top bit set where tied with the one before. Calls
+  // seen(position) for each, with no two threads in one block of 64 positions.
+  template <class F>
+  void sort(u64* items, std::span<u64> scratch, const F& seen) {
     const unsigned position_bits = bits_for(level_.size);
     // Three radix passes take bytes well past most LMS substrings. Names need all the bits there are.
-    const unsigned key_bits = std::min({64 - position_bits, 63 - bin_bits_, sizeof(typename Level::Symbol) == 1 ? 36U : 48U});
+    const unsigned key_bits =
+        std::min({64 - position_bits, 63 - bin_bits_, sizeof(typename Level::Symbol) == 1 ? 36U : 48U});
     for_each_task(context_, scan_.stripes(), [&](u64 s) {
       vectorised([&] {
         scan_.scan(s, [=, next = &counts_[s * bins_], bin_bits = bin_bits_](u64 p, u64 key) {
           u64* const item = items + next[key >> 1 >> (63 - bin_bits)]++;
           *item = key << bin_bits >> (64 - key_bits) << position_bits | p;
           prefetch_to_write(item + 8);
-          set.insert(p);
+          seen(p);
         });
       });
     });
 
-    const u64 per_thread = std::min({WordSorter::useful_scratch, count(), std::max(level_.size / 32 / context_.threads(), 16 * kib)});
-    const WordSorter words(context_, scratch.take<u64>(per_thread * context_.threads()));
+    const WordSorter words(context_, scratch);
     const u64 bins_per_task = divide_up(bins_, u64{64} * context_.threads());
     for_each_task(context_, divide_up(bins_, bins_per_task), [&](u64 task) {
-      LmsBinSorter<Level> sorter(context_, level_, words);
+      PrefixBinSorter<Level, which> sorter(context_, level_, words);
       for (u64 bin = task * bins_per_task; bin < std::min(bins_, (task + 1) * bins_per_task); ++bin) {
-        if (offsets_[bin + 1] > offsets_[bin]) sorter.sort(items + offsets_[bin], offsets_[bin + 1] - offsets_[bin], bin_bits_ + key_bits);
+        if (offsets_[bin + 1] > offsets_[bin])
+          sorter.sort(items + offsets_[bin], offsets_[bin + 1] - offsets_[bin], bin_bits_ + key_bits);
       }
     });
-    if (sizeof(Index) < sizeof(u64)) narrow(items, sa);
   }
 
  private:
-  // In waves, each of which overwrites only items that an earlier one has read.
-  void narrow(const u64* items, Index* sa) const {
-    const auto narrow_range = [=](u64 begin, u64 end) {
-      for (u64 i = begin; i < end; ++i) {
-        const auto item = load_unaligned<u64>(items + i);
-        const auto entry = static_cast<Index>(item | (item >> 63) * flag<Index>);
-        std::memcpy(sa + i, &entry, sizeof entry);
-      }
-    };
-    u64 done = std::min(count(), 64 * kib);
-    narrow_range(0, done);
-    for (; done < count(); done *= 2) {
-      for_each_range(context_, std::min(done, count() - done), [=](u64 begin, u64 end) { narrow_range(done + begin, done + end); });
-    }
-  }
-
   Context& context_;
   const Level& level_;
-  LmsScan<Level> scan_;
+  KeyScan<Level, which> scan_;
   // About 8,000 items a bin, but no more bins than the cache has lines for.
-  const unsigned bin_bits_ = std::min(bits_for(level_.size / (16 * kib)) - 1, 13U);
+  const unsigned bin_bits_ =
+      std::min(bits_for(level_.size / (which == Suffixes::lms ? 16 * kib : 4 * kib)) - 1, 13U);
   const u64 bins_ = u64{1} << bin_bits_;
   Buffer<Index> counts_;  // by stripe and bin; then where each writes
   std::vector<u64> offsets_;

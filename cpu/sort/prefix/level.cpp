@@ -1,4 +1,4 @@
-#include "cpu/sort/sais/level.hpp"
+#include "cpu/sort/prefix/level.hpp"
 
 #include "cpu/text/symbol_counts.hpp"
 
@@ -15,7 +15,8 @@ ByteLevel::ByteLevel(Context& context, const u8* symbols, u64 length, bool has_s
     bucket_begin[c + 1] = bucket_begin[c] + counts[c];
     if (counts[c] == 0 || is_separator(static_cast<u8>(c))) continue;
     letters[letter_count] = static_cast<u8>(c);
-    weight_before[letter_count + 1] = weight_before[letter_count] + counts[c] + size / 1024;  // no code gets long
+    weight_before[letter_count + 1] =
+        weight_before[letter_count] + counts[c] + size / 1024;  // no code gets long
     ++letter_count;
   }
   unsigned end_bits = 1;
@@ -41,7 +42,9 @@ void ByteLevel::assign_codes(std::span<const u8> symbols, const u64* weight_befo
     return;
   }
   u64 split = 1;
-  while (split + 1 < symbols.size() && weight_before[split] + weight_before[split + 1] < weight_before[0] + weight_before[symbols.size()]) ++split;
+  while (split + 1 < symbols.size() &&
+         weight_before[split] + weight_before[split + 1] < weight_before[0] + weight_before[symbols.size()])
+    ++split;
   assign_codes(symbols.first(split), weight_before, code, bits + 1);
   assign_codes(symbols.subspan(split), weight_before + split, code | u64{1} << (63 - bits), bits + 1);
 }

@@ -1,0 +1,31 @@
+find_package(nlohmann_json 3 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(DIVSUFSORT REQUIRED IMPORTED_TARGET libdivsufsort)
+
+foreach(name sort search)
+  add_executable(${name}-bench ${name}_bench.cpp)
+  gpusa_configure(${name}-bench)
+  target_link_libraries(${name}-bench PRIVATE gpusa::gpusa nlohmann_json::nlohmann_json PkgConfig::DIVSUFSORT)
+endforeach()
+
+add_executable(reference-array reference_array.cpp)
+gpusa_configure(reference-array)
+target_link_libraries(reference-array PRIVATE PkgConfig::DIVSUFSORT)
+
+add_executable(synthesize synthesize.cpp)
+gpusa_configure(synthesize)
+
+# libsais takes part only if it is installed, with OpenMP.
+find_package(OpenMP QUIET COMPONENTS C)
+if(OpenMP_C_FOUND)
+  find_package(libsais CONFIG QUIET)
+endif()
+if(TARGET libsais)
+  get_target_property(definitions libsais INTERFACE_COMPILE_DEFINITIONS)
+endif()
+if("LIBSAIS_OPENMP" IN_LIST definitions)
+  target_link_libraries(sort-bench PRIVATE libsais)
+  target_compile_definitions(sort-bench PRIVATE GPUSA_HAVE_LIBSAIS)
+else()
+  message(STATUS "gpusa: no libsais with OpenMP was found; the benchmarks leave it out")
+endif()

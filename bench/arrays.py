@@ -1,0 +1,84 @@
+"""Library calls in memory, beside libsais and libdivsufsort."""
+
+from pathlib import Path
+
+import chart
+import inputs
+from harness import BUILD, THREADS, against, build, digest, header, race, reference_digest, require, row, synthesize
+
+# How many times as fast as libsais `auto` should be.
+TARGETS = {"ecoli": 1.5, "plasmodium": 1.5, "chrx": 2.0, "contigs": 2.0, "strains": 1.0, "protein": 1.0, "english": 1.0, "source": 1.0, "reads": 1.0, "fibonacci": 0.8, "random2": 0.8, "equal": 0.8}
+RAW_TEXTS = [name for name in TARGETS if name not in ("reads", "equal")]
+
+
+def speed(_: Path) -> None:
+    """Speed on every input, and the chart."""
+    header(f"Times as fast as the peer, with {THREADS} threads", "Input", "Planner's choice", "`auto`, s", "`auto` / libsais", "`sais` / libsais",
+           "`sais`, bytes a symbol", "`auto` / libdivsufsort", "`gsaca` / libdivsufsort")
+    bars = {}
+    for name, target in TARGETS.items():
+        text = inputs.text(name)
+        size = text.stat().st_size
+        results = race(text, ["libsais", "auto", "sais"], rounds=3 if size > 30e6 else 9)
+        results |= race(text, ["divsufsort", "gsaca"], rounds=1) if name != "reads" else {}
+
+        def ratio(ours: str, peer: str, goal: float | None, results: dict[str, dict[str, float]] = results) -> str:
+            return against(results[peer]["seconds"] / results[ours]["seconds"], goal) if peer in results else "-"
+
+        row(f"`{name}`", results["auto"]["algorithm"], f"{results['auto']['seconds']:.3g}", ratio("auto", "libsais", target), ratio("sais", "libsais", 0.85),
+            f"{5 + results['sais']['extra_bytes'] / size:.2f}", ratio("auto", "divsufsort", None), ratio("gsaca", "divsufsort", round(1 / 1.2, 2)))
+        if "libsais" in results:
+            bars[name] = results["libsais"]["seconds"] / results["auto"]["seconds"]
+    if bars:
+        (BUILD / "speed.svg").write_text(chart.bars(f"Suffix array: times as fast as libsais, {THREADS} threads each", bars))
+        print(f"\nThe chart is in {BUILD / 'speed.svg'}")
+
+
+def lcp(_: Path) -> None:
+    """The suffix array with LCP, by each method."""
+    header("Seconds for the suffix and LCP arrays", "Input", "`auto`", "`sais` with Φ", "`sais` with induced LCP", "libsais", "`auto` / libsais")
+    for name, target in (("chrx", 2.0), ("english", None)):
+        results = race(inputs.text(name), ["auto+lcp", "sais+lcp", "sais+induced", "libsais+lcp"])
+        seconds = [result["seconds"] for result in results.values()]
+        row(f"`{name}`", *(f"{value:.2f}" for value in seconds), *([against(seconds[3] / seconds[0], target)] if len(seconds) == 4 else ["-", "-"]))
+
+
+def small(_: Path) -> None:
+    """Many small texts."""
+    header("Microseconds a call, on pieces of an input", "Pieces", "gpusa", "libsais, 1 thread", "gpusa's time / libsais's")
+    for name in ("ecoli", "protein", "english"):
+        for piece in (1_000, 100_000):
+            results = race(inputs.text(name), ["auto", "libsais:1"], piece=piece)
+            times = [1e6 * result["seconds"] for result in results.values()]
+            row(f"`{name}`, {piece // 1000} KB", *(f"{value:.0f}" for value in times), *([against(times[0] / times[1], 1.5, at_most=True)] if len(times) == 2 else ["-", "-"]))
+
+
+def scaling(folder: Path) -> None:
+    """Growth with the text and with threads."""
+    header("Scaling", "Measure", "Result")
+    per_symbol = []
+    for bases in (50_000_000, 500_000_000):
+        synthesize(bases, folder / "genome.fa")
+        (folder / "flat").write_bytes(b"".join((folder / "genome.fa").read_bytes().split(b"\n")[1::2]))
+        per_symbol.append(1e9 * race(folder / "flat", ["auto"], rounds=2)["auto"]["seconds"] / bases)
+        row(f"ns a symbol, {bases // 10**6} M of synthetic genome", f"{per_symbol[-1]:.1f}")
+    row("Growth of the time a symbol", against(per_symbol[1] / per_symbol[0], 1.5, at_most=True))
+    for engine, name, target in (("auto", "chrx", 1.8), ("sais", "english", None)):
+        one, two = race(inputs.text(name), [f"{engine}:1", f"{engine}:2"], rounds=5).values()
+        row(f"`{engine}` on `{name}`: two threads / one", against(one["seconds"] / two["seconds"], target))
+        row(f"`{engine}` on `{name}`: serial share of one thread's time", f"{100 * two['serial_seconds'] / one['seconds']:.1f} %")
+
+
+def engines(folder: Path) -> None:
+    """`gpusa sa` with four engines, byte for byte against libdivsufsort."""
+    names = ["partition", "sais", "doubling", "dc3"]
+    header("Whole processes: seconds, and peak bytes a symbol", "Input", *(f"`{name}`" for name in names))
+    for name in RAW_TEXTS:
+        text = inputs.text(name)
+        expected = reference_digest(text, folder)
+        cells = []
+        for engine in names:
+            run = build("sa", text, "--format", "raw", "-o", folder / "sa", "--algorithm", engine)
+            require(digest(folder / "sa") == expected, f"{engine} on {name}")
+            cells.append(f"{run.seconds:.1f}, {run.peak_bytes / text.stat().st_size:.1f}")
+        row(f"`{name}`", *cells)

@@ -1,0 +1,82 @@
+#include "cli/console.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <charconv>
+#include <gpusa/error.hpp>
+#include <iostream>
+#include <mutex>
+#include <system_error>
+
+namespace gpusa::cli {
+namespace {
+
+// Replaces the bar, if one is showing.
+void print_over_bar(const std::string& text, bool is_bar) {
+  static std::mutex mutex;
+  static bool bar_showing = false;
+  const std::lock_guard lock(mutex);
+  std::cerr << (std::exchange(bar_showing, is_bar) ? "\r\x1B[K" + text : text);
+}
+
+std::string clock_time(double seconds) {
+  const auto whole = static_cast<long>(seconds) + 1;
+  return whole < 100 ? std::to_string(whole) + " s" : std::to_string((whole + 30) / 60) + " min";
+}
+
+}  // namespace
+
+void print_message(std::string_view line) {
+  std::string text(line);
+  std::replace_if(text.begin(), text.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+  print_over_bar("gpusa: " + text + '\n', false);
+}
+
+ProgressBar::~ProgressBar() { print_over_bar({}, false); }
+
+void ProgressBar::show(const Progress& progress) {
+  constexpr std::size_t width = 30;
+  const auto now = Clock::now();
+  if (progress.phase != phase_) {
+    phase_ = progress.phase;
+    phase_start_ = now;
+  }
+  if (now - last_shown_ < std::chrono::milliseconds(100)) return;
+  last_shown_ = now;
+  const double elapsed = std::chrono::duration<double>(now - phase_start_).count();
+  std::string line = phase_ + std::string(13 - std::min<std::size_t>(phase_.size(), 12), ' ');
+  if (progress.fraction > 0) {
+    const auto filled = static_cast<std::size_t>(progress.fraction * width);
+    line += '[' + std::string(filled, '#') + std::string(width - filled, '.') + "] " +
+            std::to_string(static_cast<int>(100 * progress.fraction)) + " %, " +
+            clock_time(elapsed * (1 - progress.fraction) / progress.fraction) + " left";
+  } else {
+    line += clock_time(elapsed) + " so far";
+  }
+  print_over_bar(line, true);
+}
+
+void Table::add(std::string_view field) {
+  buffer_ += field;
+  buffer_ += '\t';
+}
+
+void Table::add(std::uint64_t number) {
+  std::array<char, 20> digits{};
+  add({digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr});
+}
+
+void Table::flush() {
+  for (std::string_view left = buffer_; !left.empty();) {
+    const ssize_t done = write(STDOUT_FILENO, left.data(), left.size());
+    if (done < 0 && errno != EINTR)
+      throw IoError("standard output: cannot write: " + std::generic_category().message(errno));
+    left.remove_prefix(std::max<ssize_t>(done, 0));
+  }
+  buffer_.clear();
+}
+
+}  // namespace gpusa::cli

@@ -1,0 +1,50 @@
+// Everything that the command prints: results on standard output, all else on standard error.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <gpusa/options.hpp>
+#include <string>
+#include <string_view>
+
+namespace gpusa::cli {
+
+// One line, after "gpusa: ". It takes the progress bar's place.
+void print_message(std::string_view line);
+
+// The phase, a bar and the time left, if standard error is a terminal.
+class ProgressBar {
+ public:
+  ~ProgressBar();
+  void show(const Progress& progress);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  std::string phase_;
+  Clock::time_point phase_start_;
+  Clock::time_point last_shown_ = Clock::now();
+};
+
+// Buffered standard output. A failed write is an IoError.
+class Table {
+ public:
+  // A line of tab-separated strings and numbers.
+  template <class... Fields>
+  void row(const Fields&... fields) {
+    (add(fields), ...);
+    buffer_.back() = '\n';
+    if (buffer_.size() >= capacity) flush();
+  }
+  void flush();
+
+ private:
+  static constexpr std::size_t capacity = std::size_t{1} << 16;
+
+  void add(std::string_view field);
+  void add(std::uint64_t number);
+
+  std::string buffer_;
+};
+
+}  // namespace gpusa::cli

@@ -1,0 +1,125 @@
+// The commands that write or check files.
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/program.hpp"
+
+namespace gpusa::cli {
+namespace {
+
+struct Arguments {
+  Job job;
+  std::string index;
+  IndexOptions index_options;
+  ArrayFile array_file;
+  Array array = Array::sa;
+  unsigned symbol_bytes = 1;
+};
+
+void add_width(CLI::App& command, ArrayFile& file) {
+  add_choice(command, "--width", file.width, {{"4", 4U}, {"5", 5U}, {"8", 8U}},
+             "Bytes an entry (default: 4, or 8 from 2^32 symbols on)");
+}
+
+void add_sa(CLI::App& app) {
+  const auto a = std::make_shared<Arguments>();
+  CLI::App& command = *app.add_subcommand("sa", "Write the bare suffix array, little-endian");
+  command.add_option("-o,--output", a->array_file.path, "The file, or - for standard output")->required();
+  add_width(command, a->array_file);
+  add_choice(command, "--symbol-bytes", a->symbol_bytes, {{"1", 1U}, {"2", 2U}, {"4", 4U}},
+             "Of raw input, little-endian, such as token ids");
+  a->job.add_build_options(command);
+  command.footer(
+      "Examples:\n  gpusa sa genome.fa.gz -o genome.sa\n  gpusa sa --format raw --symbol-bytes 2 tokens.bin "
+      "-o - | consumer");
+  command.callback([a] {
+    refuse_terminal(a->array_file.path);
+    a->job.run(a->array_file.path, [&](const Options& options) {
+      write_suffix_array(a->job.inputs, a->array_file, a->symbol_bytes, options);
+    });
+  });
+}
+
+void add_append(CLI::App& app) {
+  const auto a = std::make_shared<Arguments>();
+  CLI::App& command = *app.add_subcommand("append", "Add records to an index without sorting it again");
+  command.add_option("INDEX", a->index)->required();
+  a->job.add_build_options(command);
+  command.footer("Example:\n  gpusa append strains.gsa new_strain.fa.gz");
+  command.callback([a] {
+    a->job.run(a->index, [&](const Options& options) { append_to_index(a->index, a->job.inputs, options); });
+  });
+}
+
+void add_export(CLI::App& app) {
+  const auto a = std::make_shared<Arguments>();
+  CLI::App& command = *app.add_subcommand("export", "Write one array of an index");
+  command.add_option("INDEX", a->index)->required();
+  add_choice(command, "ARRAY", a->array,
+             {{"sa", Array::sa}, {"lcp", Array::lcp}, {"bwt", Array::bwt}, {"text", Array::text}}, "")
+      ->required();
+  command.add_option("-o,--output", a->array_file.path, "The file (default: standard output)");
+  add_width(command, a->array_file);
+  add_choice(command, "--as", a->array_file.encoding,
+             {{"binary", Encoding::binary}, {"text", Encoding::text}, {"npy", Encoding::npy}},
+             "The encoding (default: binary)");
+  a->job.add_limits(command);
+  command.footer(
+      "Examples:\n  gpusa export genome.gsa sa --as text | head\n  gpusa export genome.gsa lcp --as npy -o "
+      "lcp.npy");
+  command.callback([a] {
+    if (a->array_file.encoding != Encoding::text) refuse_terminal(a->array_file.path);
+    a->job.run(a->array_file.path,
+               [&](const Options& options) { export_array(a->index, a->array, a->array_file, options); });
+  });
+}
+
+void add_verify(CLI::App& app) {
+  const auto a = std::make_shared<Arguments>();
+  CLI::App& command =
+      *app.add_subcommand("verify", "Check an index: its checksums, then every array against the text");
+  command.add_option("INDEX", a->index)->required();
+  a->job.add_limits(command);
+  command.footer("Example:\n  gpusa verify genome.gsa --memory 4G");
+  command.callback([a] {
+    a->job.run("-", [&](const Options& options) { verify_index(a->index, options); });
+    if (!a->job.quiet) print_message(a->index + ": the index is correct");
+  });
+}
+
+}  // namespace
+
+void add_build_command(CLI::App& app, Team* team, const std::function<std::vector<int>()>& default_devices) {
+  const auto a = std::make_shared<Arguments>();
+  CLI::App& command = *app.add_subcommand("build", "Build an index");
+  command.add_option("-o,--output", a->index, "The index, such as genome.gsa")->required();
+  command.add_flag("--lcp", a->index_options.extras.lcp, "Store the LCP array");
+  command.add_flag("--bwt", a->index_options.extras.bwt, "Store the BWT");
+  command.add_flag("--verify", a->index_options.verify, "Verify the index before it gets its name");
+  if (team == nullptr)
+    command.add_flag("--resume", a->index_options.resume, "Go on from where an interrupted build stopped");
+  a->job.add_build_options(command);
+  command.footer("Examples:\n  " + app.get_name() + " build genome.fa.gz -o genome.gsa --lcp\n  " +
+                 app.get_name() + " build reads_1.fq.gz reads_2.fq.gz -o reads.gsa --bwt --memory 4G");
+  command.callback([a, team, default_devices] {
+    refuse_terminal(a->index);
+    a->index_options.team = team;
+    if (default_devices && a->job.options.device != Device::cpu && a->job.options.device_ids.empty())
+      a->job.options.device_ids = default_devices();
+    if (team != nullptr && team->rank() != 0) {
+      a->job.quiet = true;
+      a->job.stats_path.clear();
+    }
+    a->job.run(a->index, [&](const Options& options) {
+      build_index(a->job.inputs, a->index, a->index_options, options);
+    });
+  });
+}
+
+void add_file_commands(CLI::App& app) {
+  add_sa(app);
+  add_append(app);
+  add_export(app);
+  add_verify(app);
+}
+
+}  // namespace gpusa::cli

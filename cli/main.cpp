@@ -1,0 +1,19 @@
+#include "cli/commands.hpp"
+#include "cli/program.hpp"
+
+int main(int argc,
+         char** argv) {  // NOLINT(bugprone-exception-escape): only a misspelt option table could throw
+  using namespace gpusa::cli;
+  CLI::App app(
+      "Builds suffix arrays, LCP arrays and BWTs of genomes and other large texts, and searches them.",
+      "gpusa");
+  add_build_command(app, nullptr);
+  add_file_commands(app);
+  add_query_commands(app);
+  add_report_commands(app);
+  app.footer(
+      "Examples:\n  gpusa build genome.fa.gz -o genome.gsa --lcp\n  gpusa locate genome.gsa GATTACA "
+      "--both-strands\n"
+      "  gpusa export genome.gsa sa --as npy -o sa.npy\n\n`gpusa COMMAND --help` lists a command's options.");
+  return run_program(app, argc, argv);
+}

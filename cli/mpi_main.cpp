@@ -1,0 +1,107 @@
+// gpusa-mpi: `gpusa build` on the ranks of an MPI job.
+#include <mpi.h>
+
+#include <filesystem>
+#include <gpusa/gpusa.hpp>
+
+#include "cli/commands.hpp"
+#include "cli/program.hpp"
+
+namespace {
+
+class MpiTeam final : public gpusa::Team {
+ public:
+  MpiTeam() {
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_rank(node, &rank_on_node_);
+    MPI_Comm_free(&node);
+  }
+
+  unsigned rank() const override { return rank_; }
+  unsigned size() const override { return size_; }
+
+  void broadcast(std::span<std::byte> bytes, unsigned from) override {
+    for (std::size_t at = 0; at < bytes.size(); at += longest_message) {
+      check(MPI_Bcast(&bytes[at], static_cast<int>(std::min(longest_message, bytes.size() - at)), MPI_BYTE,
+                      static_cast<int>(from), MPI_COMM_WORLD),
+            "broadcast");
+    }
+  }
+
+  void open(const std::string& path) override {
+    path_ = path;
+    check(MPI_File_open(MPI_COMM_WORLD, path.c_str(), MPI_MODE_WRONLY, MPI_INFO_NULL, &file_), "open it");
+  }
+
+  void write_at(std::uint64_t offset, std::span<const std::byte> bytes) override {
+    MPI_Status status;
+    int written = 0;
+    check(MPI_File_write_at(file_, static_cast<MPI_Offset>(offset), bytes.data(),
+                            static_cast<int>(bytes.size()), MPI_BYTE, &status),
+          "write");
+    MPI_Get_count(&status, MPI_BYTE, &written);
+    if (static_cast<std::size_t>(written) != bytes.size())
+      throw gpusa::IoError(path_ + ": cannot write. Is the disk full?");
+  }
+
+  void close() override {
+    check(MPI_File_sync(file_), "write");
+    check(MPI_File_close(&file_), "write");
+    check(MPI_Barrier(MPI_COMM_WORLD), "wait for the other ranks");
+  }
+
+  // The ranks on a node take its GPUs in turn.
+  std::vector<int> own_device() const {
+    const auto devices = gpusa::find_hardware().devices;
+    return devices.empty() ? std::vector<int>() : std::vector{devices[rank_on_node_ % devices.size()].id};
+  }
+
+  // The other ranks are about to be killed, and cannot clean up.
+  void remove_draft() const {
+    std::error_code ignored;
+    if (!path_.empty()) std::filesystem::remove(path_, ignored);
+  }
+
+ private:
+  static constexpr std::size_t longest_message = std::size_t{1} << 30;  // MPI counts in an int
+
+  void check(int status, const char* action) const {
+    if (status == MPI_SUCCESS) return;
+    std::array<char, MPI_MAX_ERROR_STRING> text{};
+    int length = 0;
+    MPI_Error_string(status, text.data(), &length);
+    throw gpusa::IoError(path_ + ": rank " + std::to_string(rank_) + " cannot " + action + ": " +
+                         text.data());
+  }
+
+  int rank_ = 0;
+  int size_ = 1;
+  int rank_on_node_ = 0;
+  std::string path_;
+  MPI_File file_ = MPI_FILE_NULL;
+};
+
+}  // namespace
+
+int main(int argc,
+         char** argv) {  // NOLINT(bugprone-exception-escape): only a misspelt option table could throw
+  int threading = 0;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &threading);
+  MpiTeam team;
+  CLI::App app("Builds one gpusa index on several machines. Start it with mpirun or srun.", "gpusa-mpi");
+  app.preparse_callback([=](std::size_t) {
+    if (threading < MPI_THREAD_SERIALIZED)
+      throw gpusa::Error(
+          "this MPI library does not allow calls from threads; use one that has MPI_THREAD_SERIALIZED");
+  });
+  gpusa::cli::add_build_command(app, &team, [&] { return team.own_device(); });
+  if (const int status = gpusa::cli::run_program(app, argc, argv); status != 0) {
+    team.remove_draft();
+    MPI_Abort(MPI_COMM_WORLD, status);
+  }
+  MPI_Finalize();
+  return 0;
+}

@@ -1,0 +1,246 @@
+#include "cli/program.hpp"
+
+#include <malloc.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <charconv>
+#include <csignal>
+#include <filesystem>
+#include <fstream>
+#include <gpusa/devices.hpp>
+#include <gpusa/error.hpp>
+#include <nlohmann/json.hpp>
+
+#include "cli/console.hpp"
+
+namespace gpusa::cli {
+namespace {
+
+constexpr std::uint64_t mib = std::uint64_t{1} << 20;
+constexpr std::uint64_t least_memory = 64 * mib;
+// What the library's count leaves out: code that has yet to be paged in, small buffers, and each thread's
+// stack.
+constexpr std::uint64_t uncounted_bytes = 7 * mib;
+constexpr std::uint64_t uncounted_bytes_per_thread = mib / 2;
+
+std::atomic<bool> interrupted = false;
+
+// A second signal ends the process at once.
+void cancel_on_signals() {
+  struct sigaction action{};
+  action.sa_handler = [](int) { interrupted = true; };
+  action.sa_flags = SA_RESETHAND;
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction old{};
+    sigaction(signal, nullptr, &old);
+    if (signal != SIGHUP || old.sa_handler != SIG_IGN) sigaction(signal, &action, nullptr);  // as under nohup
+  }
+}
+
+std::uint64_t parse_size(const std::string& option, const std::string& text) {
+  double number = 0;
+  const auto [rest, error] =
+      std::from_chars(text.data(), text.data() + text.size(), number, std::chars_format::fixed);
+  const std::string unit = CLI::detail::to_lower(rest);
+  const std::size_t power = unit.empty() || unit == "b" ? 0 : std::string_view("?kmgt").find(unit[0], 1);
+  const bool known = power == 0 || (power != std::string::npos &&
+                                    (unit.size() == 1 || unit.substr(1) == "b" || unit.substr(1) == "ib"));
+  if (known) number = std::ldexp(number, 10 * static_cast<int>(power));
+  if (error != std::errc() || !known || !(number >= 1 && number < 0x1p62))
+    throw CLI::ValidationError(option, "'" + text + "' is no size like 512M or 4G");
+  return static_cast<std::uint64_t>(number);
+}
+
+void parse_device(const std::string& text, Options& options) {
+  options.device = text == "auto" ? Device::automatic : text == "cpu" ? Device::cpu : Device::cuda;
+  if (text == "auto" || text == "cpu" || text == "cuda") return;
+  bool valid = text.starts_with("cuda:");
+  for (const std::string& word : CLI::detail::split(valid ? text.substr(5) : "", ',')) {
+    int id = -1;
+    valid &= std::from_chars(word.data(), word.data() + word.size(), id).ptr == word.data() + word.size() &&
+             id >= 0 && std::ranges::count(options.device_ids, id) == 0;
+    options.device_ids.push_back(id);
+  }
+  if (!valid)
+    throw CLI::ValidationError("--device",
+                               "'" + text + "' is none of auto, cpu, cuda and a list like cuda:0,1");
+}
+
+// From a line like "VmRSS: 100 kB". Unlike getrusage(), it knows nothing of the program that started this
+// one.
+std::uint64_t own_bytes(std::string_view name) {
+  std::ifstream status("/proc/self/status");
+  for (std::string line; std::getline(status, line);) {
+    if (line.starts_with(name)) return std::stoull(line.substr(name.size())) * 1024;
+  }
+  return 0;
+}
+
+void write_stats(const std::string& path, const Stats& stats) {
+  nlohmann::ordered_json seconds;
+  double total = 0;
+  for (const auto& [phase, time] : stats.seconds) {
+    seconds[phase] = time;
+    total += time;
+  }
+  seconds["total"] = total;
+  const nlohmann::ordered_json json{{"algorithm", to_string(stats.algorithm)},
+                                    {"device", stats.device == Device::cuda ? "cuda" : "cpu"},
+                                    {"threads", stats.threads},
+                                    {"symbols", stats.symbols},
+                                    {"records", stats.records},
+                                    {"partitions", stats.partitions},
+                                    {"seconds", seconds},
+                                    {"peak_rss_bytes", own_bytes("VmHWM:")},
+                                    {"peak_device_bytes", stats.peak_device_bytes},
+                                    {"temp_bytes_written", stats.temp_bytes_written},
+                                    {"temp_bytes_read", stats.temp_bytes_read}};
+  write_file(path, json.dump(2) + '\n');
+}
+
+void check_stats_path(const std::string& path, std::vector<std::string> others, const std::string& output) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  others.push_back(output);
+  for (const std::string& other : others) {
+    const bool same = path == "-" ? output == "-"
+                                  : path == other || (fs::is_regular_file(path, error) &&
+                                                      fs::equivalent(path, other, error));
+    if (same)
+      throw InvalidArgument(path + ": --stats would overwrite an input or the output. Give it another name.");
+  }
+  const fs::path folder = fs::absolute(path, error).parent_path();
+  if (path != "-" && !fs::exists(path, error) && access(folder.c_str(), W_OK) != 0)
+    throw IoError(path + ": cannot create it. Check the path.");
+}
+
+}  // namespace
+
+int run_program(CLI::App& app, int argc, char** argv) {
+  if (std::signal(SIGXFSZ, SIG_IGN) == SIG_ERR || std::signal(SIGPIPE, SIG_DFL) == SIG_ERR) return 1;
+  app.set_version_flag("--version", app.get_name() + ' ' + std::string(version()));
+  app.require_subcommand(0, 1);
+  try {
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty()) throw CLI::ValidationError("name a command");
+    return 0;
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() == 0) return app.exit(error);
+    print_message(std::string(error.what()) + ". See `" + app.get_name() +
+                  (app.get_subcommands().empty() ? "" : ' ' + app.get_subcommands()[0]->get_name()) +
+                  " --help`.");
+    return 2;
+  } catch (const InvalidArgument& error) {
+    print_message(error.what());
+    return 2;
+  } catch (const std::bad_alloc&) {
+    print_message("out of memory");
+  } catch (const std::exception& error) {
+    print_message(error.what());
+  }
+  return 1;
+}
+
+CLI::Validator whole_number(std::uint64_t least, std::uint64_t most) {
+  const auto check = [=](std::string& text) -> std::string {
+    std::uint64_t value = 0;
+    const auto [rest, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (error != std::errc() || *rest != 0 || value < least || value > most)
+      return "'" + text + "' is no whole number from " + std::to_string(least) + " to " +
+             std::to_string(most);
+    text = std::to_string(value);  // or a leading 0 would make it octal
+    return {};
+  };
+  return {check, ""};
+}
+
+void refuse_terminal(const std::string& output) {
+  if (output == "-" && isatty(STDOUT_FILENO) != 0)
+    throw InvalidArgument("binary output is not written to a terminal. Redirect it, or name a file with -o.");
+}
+
+void Job::add_limits(CLI::App& command) {
+  command
+      .add_option("-t,--threads", options.threads, "Threads (default: as CPU affinity and the cgroup allow)")
+      ->transform(whole_number(1, 4096));
+  command
+      .add_option_function<std::string>(
+          "--memory",
+          [this](const std::string& text) {
+            memory_ = parse_size("--memory", text);
+            if (memory_ < least_memory) throw CLI::ValidationError("--memory", "the least is 64M");
+          },
+          "Bound on the peak resident memory, like 512M or 4G (default: what is free)")
+      ->type_name("SIZE");
+  command.add_flag("-q,--quiet", quiet, "No progress bar and no notices");
+}
+
+void Job::add_build_options(CLI::App& command) {
+  command
+      .add_option("INPUT", inputs.paths,
+                  "FASTA, FASTQ, BAM or raw files, plain or compressed; - is standard input")
+      ->required();
+  std::vector<std::pair<std::string, Algorithm>> algorithms;
+  for (int i = 0; i <= static_cast<int>(Algorithm::external_doubling); ++i)
+    algorithms.emplace_back(to_string(static_cast<Algorithm>(i)), static_cast<Algorithm>(i));
+  add_choice(command, "--algorithm", options.algorithm, algorithms, "The engine (default: auto)");
+  command.add_option_function<std::string>(
+      "--device", [this](const std::string& text) { parse_device(text, options); },
+      "auto, cpu, cuda, or a list like cuda:0,1 (default: auto)");
+  add_limits(command);
+  command
+      .add_option_function<std::string>(
+          "--device-memory",
+          [this](const std::string& text) { options.device_memory = parse_size("--device-memory", text); },
+          "Bound on the memory used on each GPU (default: what is free)")
+      ->type_name("SIZE");
+  command.add_option("--tmp-dir", options.tmp_dir, "For temporary files (default: beside the output)")
+      ->check(CLI::ExistingDirectory.description(""))
+      ->type_name("DIR");
+  add_choice(command, "--format", inputs.format,
+             {{"auto", Format::automatic},
+              {"fasta", Format::fasta},
+              {"fastq", Format::fastq},
+              {"bam", Format::bam},
+              {"raw", Format::raw}},
+             "auto decides by content; raw takes the bytes as they are");
+  add_choice(command, "--arity", options.arity, {{"2", 2U}, {"4", 4U}}, "Of external-doubling (default: 4)");
+  add_choice(command, "--lcp-method", options.lcp_method,
+             {{"auto", LcpMethod::automatic}, {"phi", LcpMethod::phi}, {"induced", LcpMethod::induced}},
+             "How sais finds the LCP array");
+  command.add_option("--stats", stats_path, "Write the run's figures as JSON")->type_name("FILE");
+}
+
+void Job::run(const std::string& output, const std::function<void(const Options&)>& call) {
+  if (!stats_path.empty()) check_stats_path(stats_path, inputs.paths, output);
+  if (memory_ != 0) {
+    // Threads' own costs may take an eighth of the budget. Freed blocks go back to the system at once.
+    options.threads = static_cast<unsigned>(
+        std::min<std::uint64_t>(options.threads != 0 ? options.threads : default_threads(),
+                                memory_ / 8 / uncounted_bytes_per_thread));
+    mallopt(M_MMAP_THRESHOLD, mib / 4);  // NOLINT(concurrency-mt-unsafe): no thread runs yet
+    options.memory = memory_ - std::min(memory_ / 2, own_bytes("VmRSS:") + uncounted_bytes +
+                                                         options.threads * uncounted_bytes_per_thread);
+  }
+  Stats stats;
+  ProgressBar bar;
+  options.stats = &stats;
+  options.cancel = &interrupted;
+  if (!quiet) options.notice = print_message;
+  if (!quiet && isatty(STDERR_FILENO) != 0)
+    options.progress = [&](const Progress& progress) { bar.show(progress); };
+  cancel_on_signals();
+  try {
+    call(options);
+  } catch (const Error&) {
+    if (!interrupted) throw;
+    const bool resumable = output != "-" && std::filesystem::exists(output + ".partial");
+    throw Error(resumable
+                    ? "interrupted. Run the same command with --resume to go on from " + output + ".partial."
+                    : "interrupted; no file was changed.");
+  }
+  if (!stats_path.empty()) write_stats(stats_path, stats);
+}
+
+}  // namespace gpusa::cli

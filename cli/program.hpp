@@ -1,0 +1,54 @@
+// What gpusa and gpusa-mpi share: the options of a build, and the way from arguments to an exit status.
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <functional>
+#include <gpusa/files.hpp>
+
+namespace gpusa::cli {
+
+// Parses, runs the chosen command, and prints any error. 0: done, 1: failed, 2: wrong usage.
+int run_program(CLI::App& app, int argc, char** argv);
+
+// A whole number in decimal, and nothing else.
+CLI::Validator whole_number(std::uint64_t least, std::uint64_t most);
+
+// An option that takes one of some words.
+template <class T>
+CLI::Option* add_choice(CLI::App& command, const std::string& name, T& value,
+                        const std::vector<std::pair<std::string, T>>& choices, const std::string& help) {
+  std::vector<std::string> words(choices.size());
+  std::transform(choices.begin(), choices.end(), words.begin(),
+                 [](const auto& choice) { return choice.first; });
+  const auto choose = [&value, choices](const std::string& word) {
+    value = std::find_if(choices.begin(), choices.end(), [&](const auto& choice) {
+              return choice.first == word;
+            })->second;
+  };
+  return command.add_option_function<std::string>(name, choose, help)->check(CLI::IsMember(words));
+}
+
+void refuse_terminal(const std::string& output);
+
+// The options of a command that runs for long.
+class Job {
+ public:
+  // --threads, --memory and --quiet.
+  void add_limits(CLI::App& command);
+  // The inputs, and all options of a build.
+  void add_build_options(CLI::App& command);
+
+  // Runs the call within the budget, with progress, and with SIGINT and SIGTERM as cancellation. Then writes
+  // --stats.
+  void run(const std::string& output, const std::function<void(const Options&)>& call);
+
+  Inputs inputs;
+  Options options;
+  bool quiet = false;
+  std::string stats_path;
+
+ private:
+  std::uint64_t memory_ = 0;
+};
+
+}  // namespace gpusa::cli

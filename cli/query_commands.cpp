@@ -1,0 +1,158 @@
+// The commands that ask an index.
+#include <gpusa/index.hpp>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/program.hpp"
+
+namespace gpusa::cli {
+namespace {
+
+using Views = std::span<const std::string_view>;
+
+struct Arguments {
+  std::string index;
+  std::vector<std::string> patterns;
+  std::string file;
+  SearchOptions search;
+  std::uint64_t min_length = 0;
+};
+
+// Calls answer(names, sequences) on batches that keep all threads busy, and the memory small.
+void for_each_batch(const Arguments& arguments, const std::function<void(Views, Views)>& answer) {
+  constexpr std::size_t batch_bytes = std::size_t{8} << 20;
+  std::string bytes;
+  std::vector<std::size_t> edges{0};
+  const auto flush = [&] {
+    std::array<std::vector<std::string_view>, 2> columns;
+    for (std::size_t i = 0; i + 1 < edges.size(); ++i)
+      columns.at(i % 2).push_back(std::string_view(bytes).substr(edges[i], edges[i + 1] - edges[i]));
+    answer(columns[0], columns[1]);
+    bytes.clear();
+    edges = {0};
+  };
+  const auto add = [&](std::string_view name, std::string_view sequence) {
+    for (const std::string_view field : {name, sequence}) edges.push_back(bytes.append(field).size());
+    if (bytes.size() + 32 * edges.size() >= batch_bytes) flush();
+  };
+  for (const std::string& pattern : arguments.patterns) add(pattern, pattern);
+  if (!arguments.file.empty()) read_queries(arguments.file, add, {.notice = print_message});
+  flush();
+}
+
+std::string_view strand(bool reverse) { return reverse ? "-" : "+"; }
+
+void print_counts(const Arguments& a, const Index& index, Table& table) {
+  for_each_batch(a, [&](Views names, Views patterns) {
+    const std::vector<std::uint64_t> counts = index.count_each(patterns, a.search);
+    for (std::size_t i = 0; i < counts.size(); ++i) table.row(names[i], counts[i]);
+  });
+}
+
+void print_hits(const Arguments& a, const Index& index, Table& table) {
+  for_each_batch(a, [&](Views names, Views patterns) {
+    const auto print = [&](std::size_t i, std::span<const Hit> hits) {
+      for (const auto& [locus, reverse, mismatches] : hits)
+        table.row(index.record(locus.record).name, locus.start, locus.start + patterns[i].size(), names[i],
+                  mismatches, strand(reverse));
+    };
+    index.locate_each(patterns, print, a.search);
+  });
+}
+
+void print_mems(const Arguments& a, const Index& index, Table& table) {
+  for_each_batch(a, [&](Views names, Views queries) {
+    const auto print = [&](std::size_t i, const Match& m) {
+      table.row(index.record(m.locus.record).name, m.locus.start, names[i], m.query_start, m.length,
+                strand(m.reverse));
+    };
+    index.mems(queries, a.min_length, print, a.search);
+  });
+}
+
+void print_repeats(const Arguments& a, const Index& index, Table& table) {
+  index.repeats(a.min_length, [&](const Repeat& r) {
+    table.row(index.record(r.first.record).name, r.first.start, index.record(r.second.record).name,
+              r.second.start, r.length);
+  });
+}
+
+struct Command {
+  Command(CLI::App& app, const char* name, const char* description, const char* footer,
+          void (*print)(const Arguments&, const Index&, Table&))
+      : options(*app.add_subcommand(name, description)) {
+    options.add_option("INDEX", a->index)->required();
+    options.footer(footer);
+    options.callback([arguments = a, print] {
+      if (print != print_repeats && arguments->patterns.empty() && arguments->file.empty())
+        throw CLI::ValidationError("give a pattern, or a file of queries with -f");
+      if (std::ranges::count(arguments->patterns, "") > 0) throw CLI::ValidationError("a pattern is empty");
+      Table table;
+      print(*arguments, Index(arguments->index), table);
+      table.flush();
+    });
+  }
+
+  void add_strands_and_threads() {
+    options.add_flag("--both-strands", a->search.both_strands,
+                     "Also find the reverse complement (nucleotides only)");
+    options
+        .add_option("-t,--threads", a->search.threads,
+                    "Threads (default: as CPU affinity and the cgroup allow)")
+        ->transform(whole_number(1, 4096));
+  }
+
+  void add_patterns() {
+    CLI::Option* patterns = options.add_option("PATTERN", a->patterns);
+    options.add_option("-f,--file", a->file, "Queries: FASTA, FASTQ, BAM or one a line; - is standard input")
+        ->excludes(patterns)
+        ->type_name("QUERIES");
+    options.add_option("--mismatches", a->search.mismatches, "Find every hit within this Hamming distance")
+        ->transform(whole_number(0, 65535));
+    add_strands_and_threads();
+  }
+
+  void add_min_length() {
+    options.add_option("--min-length", a->min_length, "Of a match")
+        ->required()
+        ->transform(whole_number(1, max_text_size));
+  }
+
+  CLI::App& options;
+  std::shared_ptr<Arguments> a = std::make_shared<Arguments>();
+};
+
+}  // namespace
+
+void add_query_commands(CLI::App& app) {
+  Command count(app, "count", "Count each pattern's hits",
+                "Prints: name, count\n\nExample:\n  gpusa count genome.gsa GATTACA --both-strands",
+                print_counts);
+  count.add_patterns();
+
+  Command locate(app, "locate", "List each pattern's hits",
+                 "Prints BED6: record, start, end, name, mismatches, strand\n\nExample:\n  gpusa locate "
+                 "genome.gsa -f primers.fa --both-strands --mismatches 1",
+                 print_hits);
+  locate.add_patterns();
+  locate.options
+      .add_option("--max-hits", locate.a->search.max_hits, "List only the first so many of each pattern")
+      ->transform(whole_number(0, max_text_size));
+
+  Command mems(app, "mems", "List the maximal exact matches of each query",
+               "Prints: record, start, query, query_start, length, strand\n\nExample:\n  gpusa mems "
+               "genome.gsa contigs.fa --min-length 20 --both-strands",
+               print_mems);
+  mems.options.add_option("QUERIES", mems.a->file, "FASTA, FASTQ, BAM or one a line; - is standard input")
+      ->required();
+  mems.add_min_length();
+  mems.add_strands_and_threads();
+
+  Command repeats(
+      app, "repeats", "List the maximal repeated pairs (needs an index built with --lcp)",
+      "Prints: record, start, record, start, length\n\nExample:\n  gpusa repeats genome.gsa --min-length 100",
+      print_repeats);
+  repeats.add_min_length();
+}
+
+}  // namespace gpusa::cli

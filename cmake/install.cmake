@@ -1,0 +1,47 @@
+# Installation, find_package(gpusa), pkg-config and the Debian package.
+
+include(CMakePackageConfigHelpers)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gpusa)
+set(libraries gpusa_core)
+if(GPUSA_FILES)
+  list(APPEND libraries gpusa)
+endif()
+
+install(TARGETS ${libraries} EXPORT gpusa-targets)
+install(DIRECTORY include/gpusa TYPE INCLUDE)
+install(FILES README.md LICENSE TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+install(EXPORT gpusa-targets NAMESPACE gpusa:: DESTINATION ${package_dir})
+configure_package_config_file(cmake/gpusa-config.cmake.in gpusa-config.cmake INSTALL_DESTINATION ${package_dir})
+# Every release keeps the programs of all earlier ones working.
+write_basic_package_version_file(gpusa-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/gpusa-config.cmake ${PROJECT_BINARY_DIR}/gpusa-config-version.cmake
+        DESTINATION ${package_dir})
+
+if(GPUSA_FILES)
+  # Static libraries need their dependencies even without `pkg-config --static`.
+  set(pc_requires "")
+  set(pc_libs "")
+  if(NOT BUILD_SHARED_LIBS)
+    set(pc_requires "tbb zlib liblzma libzstd libxxhash")
+    set(pc_libs "-lstdc++ -lm")
+    if(GPUSA_WITH_CUDA)
+      string(APPEND pc_libs " -L${CUDAToolkit_LIBRARY_DIR} -lcudart_static -ldl -lrt -pthread")
+    endif()
+  endif()
+  file(RELATIVE_PATH pc_includedir ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+  configure_file(cmake/gpusa.pc.in gpusa.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/gpusa.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The gpusa authors")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  file(WRITE ${PROJECT_BINARY_DIR}/triggers "activate-noawait ldconfig\n")
+  set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/triggers)
+  include(CPack)
+endif()

@@ -1,0 +1,101 @@
+set(core_links TBB::tbb)
+if(GPUSA_WITH_CUDA)
+  string(TOLOWER "${CMAKE_CUDA_RUNTIME_LIBRARY}" runtime)
+  if(runtime STREQUAL "shared")
+    list(APPEND core_links CUDA::cudart)
+  elseif(NOT runtime STREQUAL "none")
+    list(APPEND core_links CUDA::cudart_static) # so that the program starts on a machine with no driver
+  endif()
+endif()
+
+add_library(
+  gpusa_core_objects OBJECT
+  driver/arrays.cpp
+  driver/build.cpp
+  driver/c_arrays.cpp
+  driver/devices.cpp
+  driver/in_memory.cpp
+  driver/planner.cpp
+  out_of_core/external.cpp
+  out_of_core/external_dc3.cpp
+  out_of_core/external_doubling.cpp
+  out_of_core/external_lcp.cpp
+  out_of_core/streaming.cpp
+  sort/check.cpp
+  sort/derived_arrays.cpp
+  sort/gsaca/gsaca.cpp
+  sort/inverse_bwt.cpp
+  sort/on_primitives.cpp
+  sort/partition/bin_sorter.cpp
+  sort/partition/bins.cpp
+  sort/partition/difference_cover.cpp
+  sort/partition/large_bin.cpp
+  sort/partition/partitions.cpp
+  sort/partition/rare_suffixes.cpp
+  sort/partition/sample.cpp
+  sort/partition/suffix_order.cpp
+  sort/prefix/level.cpp
+  sort/sais/induce_bytes.cpp
+  sort/sais/induce_lcp.cpp
+  sort/sais/induce_names.cpp
+  sort/sais/sais.cpp
+  sort/tbb_backend.cpp
+  sort/word_sort.cpp
+  support/context.cpp
+  support/file.cpp
+  support/limits.cpp
+  support/memory.cpp
+  support/parallel.cpp
+  text/alphabet.cpp
+  text/packed_text.cpp
+  text/packed_view.cpp
+  text/profile.cpp
+  text/stored_text.cpp)
+gpusa_configure(gpusa_core_objects)
+target_compile_definitions(gpusa_core_objects PRIVATE GPUSA_VERSION="${PROJECT_VERSION}")
+target_link_libraries(gpusa_core_objects PUBLIC TBB::tbb)
+gpusa_add_library(gpusa_core core OBJECTS gpusa_core_objects gpusa_device_objects LINK ${core_links})
+
+if(NOT GPUSA_FILES)
+  return()
+endif()
+
+find_package(ZLIB REQUIRED)
+find_package(LibLZMA REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(GPUSA_CODECS REQUIRED IMPORTED_TARGET GLOBAL libzstd libxxhash>=0.8)
+set(file_links ZLIB::ZLIB LibLZMA::LibLZMA PkgConfig::GPUSA_CODECS)
+
+add_library(
+  gpusa_file_objects OBJECT
+  driver/append.cpp
+  driver/c_index.cpp
+  driver/files.cpp
+  driver/index.cpp
+  driver/index_build.cpp
+  index/array_writer.cpp
+  index/format.cpp
+  index/gaps.cpp
+  index/index_file.cpp
+  index/index_writer.cpp
+  index/mapped_index.cpp
+  index/mems.cpp
+  index/merge.cpp
+  index/prefix_table.cpp
+  index/repeats.cpp
+  index/search.cpp
+  index/suffix_tree.cpp
+  support/output_file.cpp
+  text/read/bam.cpp
+  text/read/byte_stream.cpp
+  text/read/decompress.cpp
+  text/read/fastx.cpp
+  text/read/input_reader.cpp
+  text/read/record_table.cpp
+  text/read/sequence_file.cpp)
+gpusa_configure(gpusa_file_objects)
+target_link_libraries(gpusa_file_objects PUBLIC ${file_links})
+
+# It holds the core too, so that neither library has to export its internals to the other.
+gpusa_add_library(gpusa gpusa OBJECTS gpusa_file_objects gpusa_core_objects gpusa_device_objects
+                  LINK ${core_links} ${file_links})

@@ -1,0 +1,98 @@
+#include "cpu/index/array_writer.hpp"
+
+#include <charconv>
+
+#include "cpu/index/format.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+constexpr u64 step = 2048;         // entries that are encoded at once
+constexpr u64 longest_entry = 24;  // bytes, as a line of text
+
+// Format 1.0: the magic, a length, and a Python dictionary padded to a multiple of 64 bytes.
+std::string npy_header(u64 count, unsigned width) {
+  std::string text = "{'descr': '" + std::string(width == 1 ? "|u" : "<u") + std::to_string(width) +
+                     "', 'fortran_order': False, 'shape': (" + std::to_string(count) + ",), }";
+  text.resize(round_up(text.size() + 11, 64) - 11, ' ');
+  return std::string("\x93NUMPY\x01\x00", 8) + static_cast<char>(text.size() + 1) + '\0' + text + '\n';
+}
+
+}  // namespace
+
+ArrayWriter::ArrayWriter(Context& context, const ArrayFile& output)
+    : context_(context),
+      output_(context, output.path, OutputFile::Draft::unique),
+      encoding_(output.encoding),
+      width_(output.width),
+      buffer_(context.allocate<u8>(std::clamp<u64>(context.budget() / 128, 64 * kib, 512 * kib))) {
+  if (width_ != 0 && width_ != 4 && width_ != 5 && width_ != 8)
+    throw InvalidArgument("an entry has 4, 5 or 8 bytes");
+  if (width_ == 5 && encoding_ == Encoding::npy)
+    throw InvalidArgument("numpy has no 5-byte integers; choose a width of 4 or 8");
+}
+
+void ArrayWriter::begin_entries(u64 count) {
+  if (width_ == 0) width_ = count <= ~u32{0} ? 4 : 8;
+  if (width_ == 4 && count > ~u32{0})
+    throw InputError("a text of " + std::to_string(count) +
+                     " symbols needs entries wider than 4 bytes. Use --width 5 or 8.");
+  begin(count);
+}
+
+void ArrayWriter::begin_symbols(u64 count, u8 zero) {
+  width_ = 1;
+  zero_ = encoding_ == Encoding::text ? zero : 0;
+  begin(count);
+}
+
+void ArrayWriter::begin(u64 count) {
+  output_.require_space(count * width_);
+  if (encoding_ != Encoding::npy) return;
+  const std::string header = npy_header(count, width_);
+  filled_ = header.copy(reinterpret_cast<char*>(buffer_.data()), header.size());
+}
+
+u8* ArrayWriter::reserve(u64 bytes) {
+  if (filled_ + bytes > buffer_.size()) flush();
+  return &buffer_[filled_];
+}
+
+void ArrayWriter::write_entries(std::span<const u64> entries) {
+  for (u64 done = 0; done < entries.size(); done += step) {
+    const auto some = entries.subspan(done, std::min(step, entries.size() - done));
+    u8* const to = reserve(step * longest_entry);
+    if (encoding_ != Encoding::text) {
+      encode_entries(some, width_, to);
+      filled_ += some.size() * width_;
+      continue;
+    }
+    char* next = reinterpret_cast<char*>(to);
+    for (const u64 entry : some) {
+      next = std::to_chars(next, next + longest_entry, entry).ptr;
+      *next++ = '\n';
+    }
+    filled_ += reinterpret_cast<u8*>(next) - to;
+  }
+}
+
+void ArrayWriter::write_symbols(std::span<const u8> symbols) {
+  for (u64 done = 0; done < symbols.size(); done += step) {
+    const u64 count = std::min(step, symbols.size() - done);
+    std::replace_copy(&symbols[done], &symbols[done] + count, reserve(count), u8{0}, zero_);
+    filled_ += count;
+  }
+}
+
+void ArrayWriter::flush() {
+  output_.file().write(context_, buffer_.data(), filled_);
+  const u64 before = std::exchange(written_, written_ + std::exchange(filled_, 0));
+  if (written_ / mib > before / mib) output_.file().start_sync(before / mib * mib, mib);
+}
+
+void ArrayWriter::commit() {
+  flush();
+  output_.commit();
+}
+
+}  // namespace gpusa::detail

@@ -1,0 +1,38 @@
+// One array as a file of its own: binary, text or .npy.
+#pragma once
+
+#include <gpusa/files.hpp>
+
+#include "cpu/support/output_file.hpp"
+
+namespace gpusa::detail {
+
+class ArrayWriter {
+ public:
+  // Opens the output at once, so that a bad path fails before the work.
+  ArrayWriter(Context& context, const ArrayFile& output);
+
+  // Exactly one of these comes first. In text, a symbol 0 is written as `zero`.
+  void begin_entries(u64 count);
+  void begin_symbols(u64 count, u8 zero);
+
+  void write_entries(std::span<const u64> entries);
+  void write_symbols(std::span<const u8> symbols);
+  void commit();
+
+ private:
+  void begin(u64 count);
+  u8* reserve(u64 bytes);
+  void flush();
+
+  Context& context_;
+  OutputFile output_;
+  Encoding encoding_;
+  unsigned width_;
+  u8 zero_ = 0;
+  Buffer<u8> buffer_;
+  u64 filled_ = 0;
+  u64 written_ = 0;
+};
+
+}  // namespace gpusa::detail

@@ -1,0 +1,41 @@
+// The bottom-up traversal of the suffix tree's inner nodes (Abouelhoda, Kurtz and Ohlebusch 2004), with a
+// stack in place of recursion.
+#pragma once
+
+#include <gpusa/index.hpp>
+#include <vector>
+
+#include "cuda/algorithms/portable.hpp"
+
+namespace gpusa::detail {
+
+// lcp(slot) gives the array. Each node has a State: leaf(slot, parent's depth) makes a leaf's, and
+// adopt(parent's, parent's depth, child's) takes it into the parent. close(node) is called once a node is
+// whole.
+template <class State, class Lcp, class Leaf, class Adopt, class Close>
+void traverse_bottom_up(u64 size, const Lcp& lcp, const Leaf& leaf, const Adopt& adopt, const Close& close) {
+  struct Open {
+    u64 begin;
+    u64 depth;
+    State state;
+  };
+  std::vector<Open> stack(1);
+  for (u64 slot = 1; slot <= size; ++slot) {
+    const u64 depth = slot < size ? lcp(slot) : 0;
+    u64 begin = slot - 1;
+    State child = leaf(slot - 1, greater(depth, stack.back().depth));
+    while (stack.back().depth > depth) {
+      Open node = std::move(stack.back());
+      stack.pop_back();
+      adopt(node.state, node.depth, std::move(child));
+      close(SuffixTree::Node{node.begin, slot, node.depth, greater(depth, stack.back().depth), false});
+      begin = node.begin;
+      child = std::move(node.state);
+    }
+    if (stack.back().depth < depth) stack.push_back({begin, depth, {}});
+    adopt(stack.back().state, depth, std::move(child));
+  }
+  close(SuffixTree::Node{0, size, 0, 0, false});
+}
+
+}  // namespace gpusa::detail

@@ -1,0 +1,43 @@
+// An index read in pieces, so that no more of it is in memory than the caller asks for.
+#pragma once
+
+#include "cpu/index/format.hpp"
+
+namespace gpusa::detail {
+
+class IndexFile final : public TextSource {
+ public:
+  explicit IndexFile(const File& open_file, State state = State::complete)
+      : file(open_file),
+        header(read_header(open_file, state)),
+        description(header.description),
+        layout(description) {}
+
+  const File& file;
+  const Header header;
+  const Description& description;
+  const Layout layout;
+
+  // Throws, and says how to get it, if the index lacks the LCP array or the BWT.
+  void require(Section section) const;
+
+  // Gives a whole section in pieces of `entry_bytes` chunks, each checked against its checksum.
+  void read_checked(Context& context, Section section, FunctionRef<void(std::span<const u8>)> take) const;
+  // The bytes at the start of a section that agree with their checksums.
+  u64 intact_bytes(Context& context, Section section) const;
+
+  // Unchecked.
+  void read_entries(Section section, u64 first, std::span<u64> entries) const;
+  u64 size() const override { return description.symbols; }
+  std::span<const u8> read(u64 first, std::span<u8> buffer) const override;
+
+  // Every checksum, then every section against the text.
+  void verify(Context& context) const;
+
+ private:
+  u64 read_chunks(const Extent& extent, u64 first_chunk, std::span<u8> buffer) const;
+  void verify_records(Context& context) const;
+  void verify_prefix_table(Context& context) const;
+};
+
+}  // namespace gpusa::detail

@@ -1,0 +1,117 @@
+#include "cpu/index/index_writer.hpp"
+
+namespace gpusa::detail {
+
+u64 IndexWriter::stream_bytes() const {
+  return std::clamp<u64>(context_.budget() / 128 / chunk_bytes, 1, 8) * chunk_bytes;
+}
+
+IndexWriter::Stream::Stream(const IndexWriter& writer, Section section, u64 first_byte)
+    : writer_(writer),
+      extent_(writer.layout_[section]),
+      capacity_(writer.stream_bytes()),
+      buffer_(writer.context_.allocate<u8>(capacity_ + 2 * sizeof(u64))),
+      start_(first_byte - first_byte % chunk_bytes),
+      skipped_(first_byte % chunk_bytes),
+      filled_(skipped_) {}
+
+void IndexWriter::Stream::write(std::span<const u8> bytes) {
+  while (!bytes.empty()) {
+    const u64 count = std::min<u64>(bytes.size(), capacity_ - filled_);
+    std::memcpy(&buffer_[filled_], bytes.data(), count);
+    bytes = bytes.subspan(count);
+    if ((filled_ += count) == capacity_) flush(capacity_);
+  }
+}
+
+void IndexWriter::Stream::write_entries(std::span<const u64> entries) {
+  const unsigned width = writer_.description_.entry_bytes;
+  while (!entries.empty()) {
+    const u64 count = std::min<u64>(entries.size(), divide_up(capacity_ - filled_, width));
+    encode_entries(entries.first(count), width, &buffer_[filled_]);
+    entries = entries.subspan(count);
+    if ((filled_ += count * width) >= capacity_) flush(capacity_);
+  }
+}
+
+void IndexWriter::Stream::finish() {
+  if (filled_ == skipped_) return;
+  if (start_ + filled_ == extent_.bytes) {
+    std::fill(&buffer_[filled_], &buffer_[extent_.padded_bytes() - start_], 0);
+    filled_ = extent_.padded_bytes() - start_;
+  }
+  flush(filled_);
+}
+
+void IndexWriter::Stream::flush(u64 bytes) {
+  writer_.write_at(extent_.offset + start_ + skipped_, buffer_.span().subspan(skipped_, bytes - skipped_));
+  std::vector<u64> checksums;
+  for (u64 at = round_up(skipped_, chunk_bytes); at < bytes; at += chunk_bytes) {
+    const u64 size = std::min(chunk_bytes, extent_.padded_bytes() - start_ - at);
+    if (at + size <= bytes) checksums.push_back(checksum(buffer_.span().subspan(at, size)));
+  }
+  writer_.write_at(extent_.checksums_offset + divide_up(start_ + skipped_, chunk_bytes) * sizeof(u64),
+                   {reinterpret_cast<const u8*>(checksums.data()), checksums.size() * sizeof(u64)});
+  std::memmove(buffer_.data(), &buffer_[bytes],
+               filled_ -= bytes);  // the rest of an entry that straddles the end
+  start_ += bytes;
+  skipped_ = 0;
+}
+
+void IndexWriter::write_at(u64 offset, std::span<const u8> bytes) const {
+  if (bytes.empty()) return;
+  if (team_ != nullptr) return team_->write_at(offset, std::as_bytes(bytes));
+  file_->write_at(offset, bytes.data(), bytes.size());
+  if (offset < layout_.checksums_offset()) file_->start_sync(offset, bytes.size());
+}
+
+void IndexWriter::begin() const {
+  file_->resize(layout_.file_bytes);
+  write_header(*file_, {description_}, State::partial);
+}
+
+void IndexWriter::write_records(const RecordTable& records) const {
+  for (const auto& [section, spool] : {std::pair{Section::record_ends, &records.ends},
+                                       {Section::name_ends, &records.name_ends},
+                                       {Section::names, &records.names}}) {
+    Stream stream(*this, section);
+    spool->for_each_piece([&](std::span<const u8> piece) { stream.write(piece); });
+    stream.finish();
+  }
+}
+
+void IndexWriter::write_prefix_table(const TextSource& text) const {
+  const PrefixKeys keys(description_.table_letters, description_.symbols);
+  const auto first_of = [&](u64 next) {
+    return team_ == nullptr ? next * (keys.count() + 1)
+                            : (team_->rank() + next) * (keys.count() + 1) / team_->size();
+  };
+  Stream stream(*this, Section::prefix_table, first_of(0) * description_.entry_bytes);
+  compute_prefix_table(context_, text, keys, first_of(0), first_of(1),
+                       [&](std::span<const u64> entries) { stream.write_entries(entries); });
+  stream.finish();
+}
+
+void IndexWriter::finish() const {
+  constexpr u64 per_task = 64;
+  for (const Extent& extent : layout_.extents) {
+    for_each_task(context_, divide_up(extent.chunks(), per_task), [&](u64 task) {
+      std::vector<u64> checksums(std::min(per_task, extent.chunks() - task * per_task));
+      const u64 offset = extent.checksums_offset + task * per_task * sizeof(u64);
+      file_->read_at(offset, checksums.data(), checksums.size() * sizeof(u64));
+      if (std::find(checksums.begin(), checksums.end(), 0) == checksums.end()) return;
+      std::array<u8, chunk_bytes> chunk;
+      for (u64 c = 0; c < checksums.size(); ++c) {
+        if (checksums[c] != 0) continue;
+        const u64 at = (task * per_task + c) * chunk_bytes;
+        const u64 bytes = std::min(chunk_bytes, extent.padded_bytes() - at);
+        file_->read_at(extent.offset + at, chunk.data(), bytes);
+        checksums[c] = checksum({chunk.data(), bytes});
+      }
+      file_->write_at(offset, checksums.data(), checksums.size() * sizeof(u64));
+    });
+  }
+  write_header(*file_, {description_, checksum_of_checksums(*file_, layout_)}, State::complete);
+}
+
+}  // namespace gpusa::detail

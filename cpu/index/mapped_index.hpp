@@ -1,0 +1,64 @@
+// An index mapped into memory. Nothing in the sections is trusted: every value that is used as an offset is
+// checked first, so a damaged file can give a wrong answer or an error, but no crash.
+#pragma once
+
+#include <gpusa/index.hpp>
+
+#include "cpu/index/index_file.hpp"
+
+namespace gpusa::detail {
+
+class MappedIndex {
+  File file_;
+
+ public:
+  explicit MappedIndex(const std::string& path);
+  ~MappedIndex();
+  MappedIndex(const MappedIndex&) = delete;
+  MappedIndex& operator=(const MappedIndex&) = delete;
+
+  const IndexFile stored;
+  const PrefixKeys keys;
+  const u64 size;
+  const bool collection;
+  const bool nucleotides;
+
+  const u8* text() const { return section(Section::text); }
+  const u8* address(Section of, u64 i) const { return section(of) + i * width_; }
+
+  u64 sa(u64 slot) const { return checked(entry(Section::sa, slot), size - 1, Section::sa); }
+  u64 lcp(u64 slot) const { return checked(entry(Section::lcp, slot), size - 1, Section::lcp); }
+  u8 bwt(u64 slot) const { return section(Section::bwt)[slot]; }
+  u64 first_slot_of(u64 key) const {
+    return checked(entry(Section::prefix_table, key), size, Section::prefix_table);
+  }
+
+  Record record(u64 number) const;
+  Locus locus(u64 position) const;
+  // From the position to the end of its record.
+  u64 symbols_left(u64 position) const;
+
+  // The system reads single pages until so many look-ups are announced that reading ahead pays.
+  void expect_lookups(u64 count) const;
+
+  [[noreturn]] void throw_damaged_section(Section which) const;
+
+ private:
+  const u8* section(Section which) const { return bytes_ + stored.layout[which].offset; }
+  // The checksums follow every section, so eight bytes can always be loaded.
+  u64 entry(Section of, u64 i) const { return load_unaligned<u64>(address(of, i)) & low_bits(8 * width_); }
+  u64 end_of(Section table, u64 number) const {
+    return load_unaligned<u64>(section(table) + number * sizeof(u64));
+  }
+  u64 checked(u64 value, u64 most, Section from) const {
+    if (value > most) [[unlikely]]
+      throw_damaged_section(from);
+    return value;
+  }
+
+  unsigned width_;
+  u8* bytes_;
+  mutable std::atomic<u64> lookups_ = 0;
+};
+
+}  // namespace gpusa::detail

@@ -1,0 +1,51 @@
+// The table that replaces the top of a binary search: for each key, how many suffixes have a lesser one.
+#pragma once
+
+#include <array>
+
+#include "cpu/text/symbol_counts.hpp"
+#include "cpu/text/text_source.hpp"
+
+namespace gpusa::detail {
+
+// Letters that only proteins have are at most a thousandth of the text.
+bool looks_like_nucleotides(const SymbolCounts& counts);
+
+// A key is the codes of a string's first symbols. A symbol with no code stands for the next one above it that
+// has one, and then zeros, or for all ones if there is none. So keys never decrease along the suffix array.
+class PrefixKeys {
+ public:
+  using Letters = std::array<u64, 4>;  // bit c: the symbol has a code
+
+  PrefixKeys(const Letters& letters, u64 text_size);
+  static Letters choose_letters(const SymbolCounts& counts, bool collection);
+
+  u64 count() const { return u64{1} << key_bits_; }
+  unsigned length() const { return key_bits_ / bits_; }
+
+  u64 prepend(u8 c, u64 key) const { return (key >> bits_ & keep_[c]) | code_[c]; }
+
+  // The least and the greatest key of a string that starts with the pattern.
+  std::pair<u64, u64> range(std::string_view pattern) const {
+    u64 low = 0;
+    u64 high = count() - 1;
+    for (u64 i = std::min<u64>(pattern.size(), length()); i-- > 0;) {
+      low = prepend(pattern[i], low);
+      high = prepend(pattern[i], high);
+    }
+    return {low, high};
+  }
+
+ private:
+  unsigned bits_;
+  unsigned key_bits_;
+  std::array<u64, 256> code_{};
+  std::array<u64, 256> keep_{};
+};
+
+// Gives the entries [first, last) of the count() + 1, in order. Stays within the budget, in several passes if
+// need be.
+void compute_prefix_table(Context& context, const TextSource& text, const PrefixKeys& keys, u64 first,
+                          u64 last, FunctionRef<void(std::span<const u64>)> take);
+
+}  // namespace gpusa::detail

@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Installs the Debian or Ubuntu packages that are missing for the named purposes: build, test, bench, lint.
+set -euo pipefail
+
+packages=()
+for purpose in "$@"; do
+  case $purpose in
+    build) packages+=(g++ cmake make ninja-build pkg-config libtbb-dev zlib1g-dev liblzma-dev libzstd-dev libxxhash-dev
+      libcli11-dev nlohmann-json3-dev) ;;
+    test) packages+=(libgtest-dev librapidcheck-dev libdivsufsort-dev libopenmpi-dev openmpi-bin python3-pytest
+      python3-numpy time git zstd tabix samtools seqkit bedtools mummer genometools snakemake dpkg-dev file) ;;
+    bench) packages+=(libdivsufsort-dev libopenmpi-dev openmpi-bin python3 time mummer genometools) ;;
+    lint) packages+=(clang libclang-rt-dev shellcheck python3-venv) ;;
+    *) echo "usage: $0 build|test|bench|lint..." >&2 && exit 2 ;;
+  esac
+done
+
+if ! command -v apt-get >/dev/null; then
+  echo "This is not Debian or Ubuntu. Make sure that you have the likes of: ${packages[*]}" >&2
+  exit 0
+fi
+
+missing=()
+for package in "${packages[@]}"; do
+  [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+done
+((${#missing[@]} > 0)) || exit 0
+
+as_root=()
+((EUID == 0)) || as_root=(sudo)
+echo "Installing ${missing[*]}" >&2
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null

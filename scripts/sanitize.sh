@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Runs the C++ tests under ASan and UBSan, then each fuzzer for the given seconds (default: 5).
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/dependencies.sh build test lint
+cmake --preset sanitize -G Ninja -DGPUSA_WARNINGS_AS_ERRORS=ON
+cmake --build build-sanitize --parallel "$(nproc)"
+ctest --test-dir build-sanitize --parallel "$(nproc)" --output-on-failure --no-tests=error | tail -n 40
+
+fixtures=$PWD/tests/index/fixtures
+cd build-sanitize
+mkdir -p corpus/reader corpus/index
+cp "$fixtures"/*.gsa corpus/index
+cp "$fixtures/version1.fa" corpus/reader/fasta
+printf '@a\nACGT\nAC\n+\n@III\nII\n@b\n\n+\n\n' >corpus/reader/fastq
+samtools import -0 corpus/reader/fastq -O bam -o corpus/reader/bam
+gzip -dc <corpus/reader/bam >corpus/reader/plain-bam
+iconv -t UTF-16 corpus/reader/fasta >corpus/reader/utf16
+for tool in gzip zstd xz; do "$tool" <corpus/reader/fastq >"corpus/reader/$tool"; done
+
+for name in reader index; do
+  "tests/fuzz/fuzz-$name" "corpus/$name" -max_total_time="${1:-5}" -timeout=20 >"fuzz-$name.log" 2>&1 &
+  fuzzers+=($!)
+done
+status=0
+for fuzzer in "${fuzzers[@]}"; do wait "$fuzzer" || status=1; done
+tail -n $((status == 0 ? 1 : 60)) fuzz-*.log
+exit $status

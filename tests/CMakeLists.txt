@@ -1,0 +1,71 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(DIVSUFSORT REQUIRED IMPORTED_TARGET libdivsufsort)
+include(GoogleTest)
+
+add_library(test_support OBJECT support/engine_suite.cpp support/main.cpp support/texts.cpp)
+gpusa_configure(test_support)
+target_link_libraries(test_support PUBLIC GTest::gtest PkgConfig::DIVSUFSORT TBB::tbb)
+set(under_test gpusa_core_objects gpusa_device_objects)
+
+add_executable(
+  host-tests
+  driver/api_test.cpp
+  driver/c_api_test.cpp
+  driver/planner_test.cpp
+  index/append_test.cpp
+  index/format_test.cpp
+  index/search_test.cpp
+  sort/check_test.cpp
+  sort/derived_arrays_test.cpp
+  sort/engines_test.cpp
+  support/limits_test.cpp
+  text/packed_text_test.cpp)
+gpusa_configure(host-tests)
+target_compile_definitions(host-tests PRIVATE GPUSA_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/index/fixtures")
+target_link_libraries(host-tests PRIVATE test_support rapidcheck gpusa_file_objects ${under_test})
+gtest_discover_tests(host-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_TYPES PROPERTIES TIMEOUT 600)
+
+if(GPUSA_WITH_CUDA)
+  target_link_libraries(host-tests PRIVATE CUDA::cudart_static)
+  add_subdirectory(ptxsim)
+  execute_process(COMMAND nvidia-smi --list-gpus OUTPUT_VARIABLE gpus ERROR_QUIET)
+
+  add_executable(cuda-tests cuda/api_test.cpp cuda/engines_test.cpp)
+  gpusa_configure(cuda-tests)
+  target_link_libraries(cuda-tests PRIVATE test_support ${under_test})
+  if(gpus MATCHES "GPU 0")
+    target_link_libraries(cuda-tests PRIVATE CUDA::cudart_static)
+  else()
+    link_interpreter(cuda-tests)
+  endif()
+  foreach(part "Cuda/Engines/doubling" "Cuda/Engines/dc3_recursive" "Cuda/Engines/dc3_hybrid" "Cuda/Engines/partition"
+               "Cuda/Engines/external" Device)
+    add_test(NAME cuda.${part} COMMAND cuda-tests --gtest_filter=${part}*)
+    set_tests_properties(cuda.${part} PROPERTIES ENVIRONMENT "PTXSIM_RACES=1;PTXSIM_DEVICES=2" TIMEOUT 900
+                                                 FAIL_REGULAR_EXPRESSION "Running 0 tests")
+  endforeach()
+
+  # The interpreter reads PTX for compute 7.5 to 8.9, which a build for a newer GPU lacks.
+  if(TARGET gpusa_cli AND CMAKE_CUDA_ARCHITECTURES MATCHES "(^|;)(75|8[0-9])(-virtual)?(;|$)")
+    add_executable(gpusa-sim)
+    target_link_libraries(gpusa-sim PRIVATE gpusa_cli_own gpusa_cli_shared gpusa_file_objects ${under_test})
+    set_target_properties(gpusa-sim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+    link_interpreter(gpusa-sim)
+  endif()
+else()
+  add_test(NAME cuda-tests COMMAND ${CMAKE_COMMAND} -E echo "skipped: this build has no CUDA")
+  set_tests_properties(cuda-tests PROPERTIES SKIP_REGULAR_EXPRESSION skipped)
+endif()
+
+if(TARGET gpusa_cli)
+  find_program(PYTEST NAMES pytest-3 pytest REQUIRED)
+  file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
+  foreach(script ${scripts})
+    get_filename_component(name ${script} NAME_WE)
+    add_test(NAME cli.${name} COMMAND ${PYTEST} -q -rs -p no:cacheprovider ${script})
+    set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT GPUSA_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 1200
+                                                SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")
+  endforeach()
+endif()

@@ -1,0 +1,41 @@
+#include <gtest/gtest.h>
+
+#include "cpu/text/stored_text.hpp"
+#include "tests/support/texts.hpp"
+
+namespace gpusa::test {
+namespace {
+
+using namespace detail;
+
+// Appends in uneven pieces, and returns the bits a symbol, or 0 if the text went to disk.
+unsigned bits_after_storing(const Bytes& text, u64 limit) {
+  unsigned bits = 0;
+  Context::run({.threads = 3, .kind = TextKind::collection}, text.size(), [&](Context& context) {
+    Random random(1);
+    StoredText stored(context, limit);
+    for (u64 at = 0, count = 0; at < text.size(); at += count) {
+      count = std::min<u64>(text.size() - at, random() % 2 == 0 ? random() % 70 : random() % 200'000);
+      stored.append(std::span(text).subspan(at, count));
+    }
+    stored.finish();
+    bits = stored.is_on_disk() ? 0 : stored.packed()->alphabet().bits;
+    EXPECT_LE(stored.held_bytes(), limit);
+    EXPECT_TRUE(std::ranges::equal(stored.to_bytes(), text));
+  });
+  return bits;
+}
+
+TEST(StoredText, WidensAsTheSymbolsDemandAndLosesNone) {
+  Random random(2);
+  std::vector<std::string> records{std::string(300'000, 'N') + genome(random, 400'000), ""};
+  EXPECT_EQ(bits_after_storing(collection(records), 16 * mib), 2U);
+  records.push_back(random_text(random, 300'000, "ACGTRYKM"));
+  EXPECT_EQ(bits_after_storing(collection(records), 16 * mib), 4U);
+  records.push_back(random_text(random, 300'000, "ABCDEFGHIJKLMNOPQRSTUVWXYZ"));
+  EXPECT_EQ(bits_after_storing(collection(records), 16 * mib), 8U);
+  EXPECT_EQ(bits_after_storing(collection(records), 150 * kib), 0U);
+}
+
+}  // namespace
+}  // namespace gpusa::test
