@@ -4,17 +4,51 @@ from pathlib import Path
 
 import chart
 import inputs
-from harness import BUILD, THREADS, against, build, digest, header, race, reference_digest, require, row, synthesize
+from harness import (
+    BUILD,
+    THREADS,
+    against,
+    build,
+    digest,
+    header,
+    race,
+    reference_digest,
+    require,
+    row,
+    synthesize,
+)
 
 # How many times as fast as libsais `auto` should be.
-TARGETS = {"ecoli": 1.5, "plasmodium": 1.5, "chrx": 2.0, "contigs": 2.0, "strains": 1.0, "protein": 1.0, "english": 1.0, "source": 1.0, "reads": 1.0, "fibonacci": 0.8, "random2": 0.8, "equal": 0.8}
+TARGETS = {
+    "ecoli": 1.5,
+    "plasmodium": 1.5,
+    "chrx": 2.0,
+    "contigs": 2.0,
+    "strains": 1.0,
+    "protein": 1.0,
+    "english": 1.0,
+    "source": 1.0,
+    "reads": 1.0,
+    "fibonacci": 0.8,
+    "random2": 0.8,
+    "equal": 0.8,
+}
 RAW_TEXTS = [name for name in TARGETS if name not in ("reads", "equal")]
 
 
 def speed(_: Path) -> None:
     """Speed on every input, and the chart."""
-    header(f"Times as fast as the peer, with {THREADS} threads", "Input", "Planner's choice", "`auto`, s", "`auto` / libsais", "`sais` / libsais",
-           "`sais`, bytes a symbol", "`auto` / libdivsufsort", "`gsaca` / libdivsufsort")
+    header(
+        f"Times as fast as the peer, with {THREADS} threads",
+        "Input",
+        "Planner's choice",
+        "`auto`, s",
+        "`auto` / libsais",
+        "`sais` / libsais",
+        "`sais`, bytes a symbol",
+        "`auto` / libdivsufsort",
+        "`gsaca` / libdivsufsort",
+    )
     bars = {}
     for name, target in TARGETS.items():
         text = inputs.text(name)
@@ -22,35 +56,71 @@ def speed(_: Path) -> None:
         results = race(text, ["libsais", "auto", "sais"], rounds=3 if size > 30e6 else 9)
         results |= race(text, ["divsufsort", "gsaca"], rounds=1) if name != "reads" else {}
 
-        def ratio(ours: str, peer: str, goal: float | None, results: dict[str, dict[str, float]] = results) -> str:
-            return against(results[peer]["seconds"] / results[ours]["seconds"], goal) if peer in results else "-"
+        def ratio(
+            ours: str, peer: str, goal: float | None, results: dict[str, dict[str, float]] = results
+        ) -> str:
+            return (
+                against(results[peer]["seconds"] / results[ours]["seconds"], goal) if peer in results else "-"
+            )
 
-        row(f"`{name}`", results["auto"]["algorithm"], f"{results['auto']['seconds']:.3g}", ratio("auto", "libsais", target), ratio("sais", "libsais", 0.85),
-            f"{5 + results['sais']['extra_bytes'] / size:.2f}", ratio("auto", "divsufsort", None), ratio("gsaca", "divsufsort", round(1 / 1.2, 2)))
+        row(
+            f"`{name}`",
+            results["auto"]["algorithm"],
+            f"{results['auto']['seconds']:.3g}",
+            ratio("auto", "libsais", target),
+            ratio("sais", "libsais", 0.85),
+            f"{5 + results['sais']['extra_bytes'] / size:.2f}",
+            ratio("auto", "divsufsort", None),
+            ratio("gsaca", "divsufsort", round(1 / 1.2, 2)),
+        )
         if "libsais" in results:
             bars[name] = results["libsais"]["seconds"] / results["auto"]["seconds"]
     if bars:
-        (BUILD / "speed.svg").write_text(chart.bars(f"Suffix array: times as fast as libsais, {THREADS} threads each", bars))
+        (BUILD / "speed.svg").write_text(
+            chart.bars(f"Suffix array: times as fast as libsais, {THREADS} threads each", bars)
+        )
         print(f"\nThe chart is in {BUILD / 'speed.svg'}")
 
 
 def lcp(_: Path) -> None:
     """The suffix array with LCP, by each method."""
-    header("Seconds for the suffix and LCP arrays", "Input", "`auto`", "`sais` with Φ", "`sais` with induced LCP", "libsais", "`auto` / libsais")
+    header(
+        "Seconds for the suffix and LCP arrays",
+        "Input",
+        "`auto`",
+        "`sais` with Φ",
+        "`sais` with induced LCP",
+        "libsais",
+        "`auto` / libsais",
+    )
     for name, target in (("chrx", 2.0), ("english", None)):
         results = race(inputs.text(name), ["auto+lcp", "sais+lcp", "sais+induced", "libsais+lcp"])
         seconds = [result["seconds"] for result in results.values()]
-        row(f"`{name}`", *(f"{value:.2f}" for value in seconds), *([against(seconds[3] / seconds[0], target)] if len(seconds) == 4 else ["-", "-"]))
+        row(
+            f"`{name}`",
+            *(f"{value:.2f}" for value in seconds),
+            *([against(seconds[3] / seconds[0], target)] if len(seconds) == 4 else ["-", "-"]),
+        )
 
 
 def small(_: Path) -> None:
     """Many small texts."""
-    header("Microseconds a call, on pieces of an input", "Pieces", "gpusa", "libsais, 1 thread", "gpusa's time / libsais's")
+    header(
+        "Microseconds a call, on pieces of an input",
+        "Pieces",
+        "gpusa",
+        "libsais, 1 thread",
+        "gpusa's time / libsais's",
+    )
     for name in ("ecoli", "protein", "english"):
         for piece in (1_000, 100_000):
             results = race(inputs.text(name), ["auto", "libsais:1"], piece=piece)
             times = [1e6 * result["seconds"] for result in results.values()]
-            row(f"`{name}`, {piece // 1000} KB", *(f"{value:.0f}" for value in times), *([against(times[0] / times[1], 1.5, at_most=True)] if len(times) == 2 else ["-", "-"]))
+            row(
+                f"`{name}`, {piece // 1000} KB",
+                *(f"{value:.0f}" for value in times),
+                *([against(times[0] / times[1], 1.5, at_most=True)] if len(times) == 2 else ["-", "-"]),
+            )
 
 
 def scaling(folder: Path) -> None:
@@ -66,7 +136,10 @@ def scaling(folder: Path) -> None:
     for engine, name, target in (("auto", "chrx", 1.8), ("sais", "english", None)):
         one, two = race(inputs.text(name), [f"{engine}:1", f"{engine}:2"], rounds=5).values()
         row(f"`{engine}` on `{name}`: two threads / one", against(one["seconds"] / two["seconds"], target))
-        row(f"`{engine}` on `{name}`: serial share of one thread's time", f"{100 * two['serial_seconds'] / one['seconds']:.1f} %")
+        row(
+            f"`{engine}` on `{name}`: serial share of one thread's time",
+            f"{100 * two['serial_seconds'] / one['seconds']:.1f} %",
+        )
 
 
 def engines(folder: Path) -> None:

@@ -36,7 +36,12 @@ def timed(command: Command, output: Path | None = None, rounds: int = 1) -> Run:
         os.sync()
         with tempfile.NamedTemporaryFile("r") as peak, open(output or os.devnull, "wb") as out:
             start = time.perf_counter()
-            result = subprocess.run(["/usr/bin/time", "-f%M", "-o", peak.name, *command], stdout=out, stderr=subprocess.PIPE, check=False)
+            result = subprocess.run(
+                ["/usr/bin/time", "-f%M", "-o", peak.name, *command],
+                stdout=out,
+                stderr=subprocess.PIPE,
+                check=False,
+            )
             if result.returncode != 0:
                 raise RuntimeError(f"{command}: {result.stderr.decode()}")
             runs.append(Run(time.perf_counter() - start, 1024 * int(peak.read()), {}))
@@ -46,7 +51,20 @@ def timed(command: Command, output: Path | None = None, rounds: int = 1) -> Run:
 def build(*arguments: str | Path, rounds: int = 1, prefix: Command = ()) -> Run:
     """Times a gpusa command that takes the build options."""
     with tempfile.TemporaryDirectory() as folder:
-        run = timed([*prefix, GPUSA, *arguments, "--threads", THREADS, "--device", "cpu", "--stats", f"{folder}/stats"], rounds=rounds)
+        run = timed(
+            [
+                *prefix,
+                GPUSA,
+                *arguments,
+                "--threads",
+                THREADS,
+                "--device",
+                "cpu",
+                "--stats",
+                f"{folder}/stats",
+            ],
+            rounds=rounds,
+        )
         run.stats = json.loads(Path(folder, "stats").read_text())
     return run
 
@@ -65,7 +83,11 @@ def race(text: Path, contenders: Iterable[str], rounds: int = 3, piece: int = 0)
 
 def synthesize(bases: int, path: Path) -> None:
     with path.open("wb") as out:
-        subprocess.run([BUILD / "bench" / "synthesize", str(bases), inputs.text("contigs"), inputs.text("ecoli")], stdout=out, check=True)
+        subprocess.run(
+            [BUILD / "bench" / "synthesize", str(bases), inputs.text("contigs"), inputs.text("ecoli")],
+            stdout=out,
+            check=True,
+        )
 
 
 def digest(path: Path) -> str:

@@ -45,7 +45,11 @@ def fasta(name: str) -> Path:
 
 
 def _flatten(name: str) -> bytes:
-    lines = (line for path in package_files(*SEQUENCE_FILES[name]) for line in gzip.decompress(path.read_bytes()).splitlines())
+    lines = (
+        line
+        for path in package_files(*SEQUENCE_FILES[name])
+        for line in gzip.decompress(path.read_bytes()).splitlines()
+    )
     return b"".join(line for line in lines if not line.startswith(b">")).upper()
 
 

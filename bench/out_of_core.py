@@ -6,7 +6,21 @@ import shutil
 from pathlib import Path
 
 import inputs
-from harness import BUILD, GPUSA, MIB, Run, against, build, digest, header, reference_digest, require, row, synthesize, timed
+from harness import (
+    BUILD,
+    GPUSA,
+    MIB,
+    Run,
+    against,
+    build,
+    digest,
+    header,
+    reference_digest,
+    require,
+    row,
+    synthesize,
+    timed,
+)
 
 FEW_FILES = ["bash", "-c", 'ulimit -n 64; exec "$@"', "-"]
 
@@ -24,19 +38,48 @@ def streaming(folder: Path) -> None:
     timed([GPUSA, "verify", folder / "free.gsa"])
     require(digest(folder / "free.gsa") == digest(folder / "tight.gsa"), "the index depends on the budget")
     _row("`gpusa build`", free)
-    _row("`gpusa build --memory 96M`", tight, against(tight.seconds / free.seconds, 2, at_most=True) + " to no limit")
-    peer = timed(["gt", "suffixerator", "-db", fasta, "-dna", "-suf", "-lcp", "-tis", "-memlimit", "64MB", "-indexname", folder / "gt"])
+    _row(
+        "`gpusa build --memory 96M`",
+        tight,
+        against(tight.seconds / free.seconds, 2, at_most=True) + " to no limit",
+    )
+    peer = timed(
+        [
+            "gt",
+            "suffixerator",
+            "-db",
+            fasta,
+            "-dna",
+            "-suf",
+            "-lcp",
+            "-tis",
+            "-memlimit",
+            "64MB",
+            "-indexname",
+            folder / "gt",
+        ]
+    )
     _row("`gt suffixerator -memlimit 64MB`", peer, against(peer.seconds / tight.seconds, 5) + " to 96M")
 
 
 def human(folder: Path) -> None:
     """A synthetic 3.1 Gbp genome in 4G and in 2G. Needs 40 GB of disk."""
-    header("A synthetic 3.1 Gbp genome", "Command", "Seconds", "Peak MiB", "Symbols a second / `chrx`'s with no limit")
+    header(
+        "A synthetic 3.1 Gbp genome",
+        "Command",
+        "Seconds",
+        "Peak MiB",
+        "Symbols a second / `chrx`'s with no limit",
+    )
     chrx = build("build", inputs.fasta("chrx"), "-o", folder / "a.gsa", rounds=3)
     synthesize(3_100_000_000, folder / "genome.fa")
     for memory, target in (("4G", 0.5), ("2G", None)):
         run = build("build", folder / "genome.fa", "-o", folder / "a.gsa", "--memory", memory)
-        _row(f"`build --memory {memory}`", run, against(run.stats["symbols"] / run.seconds / (chrx.stats["symbols"] / chrx.seconds), target))
+        _row(
+            f"`build --memory {memory}`",
+            run,
+            against(run.stats["symbols"] / run.seconds / (chrx.stats["symbols"] / chrx.seconds), target),
+        )
         _row(f"`verify --memory {memory}`", timed([GPUSA, "verify", folder / "a.gsa", "--memory", memory]))
         (folder / "a.gsa").unlink()
 
@@ -45,7 +88,9 @@ def wide(folder: Path) -> None:
     """A synthetic genome of over 2^32 symbols. Needs 35 GB of disk."""
     header("A synthetic 4.4 Gbp genome, with 5-byte entries", "Command", "Seconds", "Peak MiB", "")
     synthesize(4_400_000_000, folder / "genome.fa")
-    _row("`build --memory 8G`", build("build", folder / "genome.fa", "-o", folder / "a.gsa", "--memory", "8G"))
+    _row(
+        "`build --memory 8G`", build("build", folder / "genome.fa", "-o", folder / "a.gsa", "--memory", "8G")
+    )
     _row("`verify --memory 8G`", timed([GPUSA, "verify", folder / "a.gsa", "--memory", "8G"]))
 
 
@@ -63,14 +108,30 @@ def reads(folder: Path) -> None:
 
 def external(folder: Path) -> None:
     """The external algorithms in 64M and 64 open files."""
-    variants = {"Doubling": ["external-doubling", "--arity", "2"], "Quadrupling": ["external-doubling"], "DC3": ["external-dc3"]}
+    variants = {
+        "Doubling": ["external-doubling", "--arity", "2"],
+        "Quadrupling": ["external-doubling"],
+        "DC3": ["external-dc3"],
+    }
     header("In 64M: seconds, temporary I/O in bytes a symbol, and peak MiB", "Input", *variants)
     for name in ("random2", "chrx", "english", "source"):
         text = inputs.text(name)
         expected = reference_digest(text, folder)
         cells = []
         for flags in variants.values():
-            run = build("sa", text, "--format", "raw", "-o", folder / "sa", "--memory", "64M", "--algorithm", *flags, prefix=FEW_FILES)
+            run = build(
+                "sa",
+                text,
+                "--format",
+                "raw",
+                "-o",
+                folder / "sa",
+                "--memory",
+                "64M",
+                "--algorithm",
+                *flags,
+                prefix=FEW_FILES,
+            )
             require(digest(folder / "sa") == expected, f"{flags} on {name}")
             traffic = (run.stats["temp_bytes_written"] + run.stats["temp_bytes_read"]) / run.stats["symbols"]
             cells.append(f"{run.seconds:.0f}, {traffic:.0f}, {run.peak_bytes / MIB:.0f}")
@@ -93,12 +154,44 @@ def psascan(folder: Path) -> None:
 
 def mpi(folder: Path) -> None:
     """One and two single-threaded ranks on `contigs`."""
-    header("`gpusa-mpi build` on `contigs`, one thread a rank", "Ranks", "Seconds", "Peak MiB a rank", "Times as fast")
+    header(
+        "`gpusa-mpi build` on `contigs`, one thread a rank",
+        "Ranks",
+        "Seconds",
+        "Peak MiB a rank",
+        "Times as fast",
+    )
     text = inputs.text("contigs")
     build("build", text, "--format", "raw", "-o", folder / "expected.gsa")
-    launcher = ["mpirun", "--mca", "btl", "self,vader", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
+    launcher = [
+        "mpirun",
+        "--mca",
+        "btl",
+        "self,vader",
+        *(["--allow-run-as-root"] if os.geteuid() == 0 else []),
+    ]
     runs: list[Run] = []
     for ranks in (1, 2):
-        runs.append(timed([*launcher, "-n", str(ranks), BUILD / "bin" / "gpusa-mpi", "build", text, "--format", "raw", "-o", folder / "a.gsa", "--threads", "1", "--device", "cpu"], rounds=5))
+        runs.append(
+            timed(
+                [
+                    *launcher,
+                    "-n",
+                    str(ranks),
+                    BUILD / "bin" / "gpusa-mpi",
+                    "build",
+                    text,
+                    "--format",
+                    "raw",
+                    "-o",
+                    folder / "a.gsa",
+                    "--threads",
+                    "1",
+                    "--device",
+                    "cpu",
+                ],
+                rounds=5,
+            )
+        )
         require(digest(folder / "a.gsa") == digest(folder / "expected.gsa"), f"the index of {ranks} ranks")
         _row(str(ranks), runs[-1], against(runs[0].seconds / runs[-1].seconds, 1.5) if ranks > 1 else "")

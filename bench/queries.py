@@ -20,12 +20,27 @@ def search(folder: Path) -> None:
     index, lengths = folder / "chrx.gsa", [12, 17, 30, 50, 70]
     build("build", inputs.fasta("chrx"), "-o", index)
     text = inputs.text("chrx").read_bytes().replace(b"N", b"")
-    header("100,000 queries on `chrx`, one thread", "Length", "Warm, ns a query", "`sa_search`, ns", "Times as fast", "Cold: seconds of `gpusa count`")
+    header(
+        "100,000 queries on `chrx`, one thread",
+        "Length",
+        "Warm, ns a query",
+        "`sa_search`, ns",
+        "Times as fast",
+        "Cold: seconds of `gpusa count`",
+    )
     for result in json_lines([BUILD / "bench" / "search-bench", index, *map(str, lengths)]):
-        (folder / "queries").write_bytes(b"\n".join(text[p : p + result["length"]] for p in range(0, 600 * 100_000, 600)))
+        (folder / "queries").write_bytes(
+            b"\n".join(text[p : p + result["length"]] for p in range(0, 600 * 100_000, 600))
+        )
         _evict(index)
         cold = timed([GPUSA, "count", index, "-f", folder / "queries", "--threads", "1"])
-        row(result["length"], f"{1e9 * result['gpusa']:.0f}", f"{1e9 * result['sa_search']:.0f}", against(result["sa_search"] / result["gpusa"], 5), f"{cold.seconds:.2f}")
+        row(
+            result["length"],
+            f"{1e9 * result['gpusa']:.0f}",
+            f"{1e9 * result['sa_search']:.0f}",
+            against(result["sa_search"] / result["gpusa"], 5),
+            f"{cold.seconds:.2f}",
+        )
     _evict(index)
     before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_inblock
     timed([GPUSA, "locate", index, text[30_000_000:30_000_030].decode()])
@@ -35,14 +50,45 @@ def search(folder: Path) -> None:
 
 def mems(folder: Path) -> None:
     """E. coli DH1 against K-12, beside MUMmer."""
-    header("Maximal matches of 20 or more between two E. coli strains, both strands", "Program", "Seconds", "Matches", "Times as fast")
+    header(
+        "Maximal matches of 20 or more between two E. coli strains, both strands",
+        "Program",
+        "Seconds",
+        "Matches",
+        "Times as fast",
+    )
     for name, file in (("reference.fa", "MG1655-K12.fasta.gz"), ("query.fa", "DH1.fasta.gz")):
-        (folder / name).write_bytes(gzip.decompress(inputs.package_files("ragout-examples", f"references/{file}")[0].read_bytes()))
-    peer = timed(["mummer", "-maxmatch", "-n", "-b", "-l", "20", folder / "reference.fa", folder / "query.fa"], folder / "peer", rounds=3)
+        (folder / name).write_bytes(
+            gzip.decompress(inputs.package_files("ragout-examples", f"references/{file}")[0].read_bytes())
+        )
+    peer = timed(
+        ["mummer", "-maxmatch", "-n", "-b", "-l", "20", folder / "reference.fa", folder / "query.fa"],
+        folder / "peer",
+        rounds=3,
+    )
     seconds = build("build", folder / "reference.fa", "-o", folder / "a.gsa", "--lcp", rounds=3).seconds
-    seconds += timed([GPUSA, "mems", folder / "a.gsa", folder / "query.fa", "--min-length", "20", "--both-strands", "--threads", THREADS], folder / "ours", rounds=3).seconds
-    theirs = sorted(int(line.split()[-1]) for line in (folder / "peer").read_text().splitlines() if line[0] != ">")
-    require(sorted(int(line.split()[4]) for line in (folder / "ours").read_text().splitlines()) == theirs, "the matches differ")
+    seconds += timed(
+        [
+            GPUSA,
+            "mems",
+            folder / "a.gsa",
+            folder / "query.fa",
+            "--min-length",
+            "20",
+            "--both-strands",
+            "--threads",
+            THREADS,
+        ],
+        folder / "ours",
+        rounds=3,
+    ).seconds
+    theirs = sorted(
+        int(line.split()[-1]) for line in (folder / "peer").read_text().splitlines() if line[0] != ">"
+    )
+    require(
+        sorted(int(line.split()[4]) for line in (folder / "ours").read_text().splitlines()) == theirs,
+        "the matches differ",
+    )
     row("`mummer -maxmatch -n -b`", f"{peer.seconds:.2f}", len(theirs), "")
     row("`gpusa build --lcp`, then `mems`", f"{seconds:.2f}", len(theirs), against(peer.seconds / seconds, 3))
 
@@ -53,7 +99,17 @@ def append(folder: Path) -> None:
     (folder / "new.fa").write_bytes(b">new\n" + inputs.text("ecoli").read_bytes()[:700_000] + b"\n")
     for extras in ([], ["--lcp"], ["--lcp", "--bwt"]):
         build("build", inputs.fasta("chrx"), "-o", folder / "old.gsa", *extras)
-        rebuild = build("build", inputs.fasta("chrx"), folder / "new.fa", "-o", folder / "all.gsa", *extras, rounds=3).seconds
-        seconds = min(build("append", shutil.copy(folder / "old.gsa", folder / "grown.gsa"), folder / "new.fa").seconds for _ in range(3))
+        rebuild = build(
+            "build", inputs.fasta("chrx"), folder / "new.fa", "-o", folder / "all.gsa", *extras, rounds=3
+        ).seconds
+        seconds = min(
+            build("append", shutil.copy(folder / "old.gsa", folder / "grown.gsa"), folder / "new.fa").seconds
+            for _ in range(3)
+        )
         require(digest(folder / "grown.gsa") == digest(folder / "all.gsa"), "the appended index")
-        row(f"`{' '.join(extras)}`" if extras else "Suffix array", f"{seconds:.2f}", f"{rebuild:.2f}", against(seconds / rebuild, 0.5, at_most=True))
+        row(
+            f"`{' '.join(extras)}`" if extras else "Suffix array",
+            f"{seconds:.2f}",
+            f"{rebuild:.2f}",
+            against(seconds / rebuild, 0.5, at_most=True),
+        )

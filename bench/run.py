@@ -11,17 +11,34 @@ import out_of_core
 import queries
 
 BENCHMARKS = {
-    "speed": arrays.speed, "lcp": arrays.lcp, "small": arrays.small, "scaling": arrays.scaling, "engines": arrays.engines,
-    "streaming": out_of_core.streaming, "human": out_of_core.human, "wide": out_of_core.wide, "reads": out_of_core.reads,
-    "external": out_of_core.external, "psascan": out_of_core.psascan, "mpi": out_of_core.mpi,
-    "search": queries.search, "mems": queries.mems, "append": queries.append, "gpu": gpu.timings, "gpu-counts": gpu.counts,
+    "speed": arrays.speed,
+    "lcp": arrays.lcp,
+    "small": arrays.small,
+    "scaling": arrays.scaling,
+    "engines": arrays.engines,
+    "streaming": out_of_core.streaming,
+    "human": out_of_core.human,
+    "wide": out_of_core.wide,
+    "reads": out_of_core.reads,
+    "external": out_of_core.external,
+    "psascan": out_of_core.psascan,
+    "mpi": out_of_core.mpi,
+    "search": queries.search,
+    "mems": queries.mems,
+    "append": queries.append,
+    "gpu": gpu.timings,
+    "gpu-counts": gpu.counts,
 }
 
 
 def main() -> None:
     listing = "\n".join(f"  {name:11}{benchmark.__doc__}" for name, benchmark in BENCHMARKS.items())
-    parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("names", nargs="*", default="speed", choices=BENCHMARKS, metavar="BENCHMARK", help="default: speed")
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog=listing, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "names", nargs="*", default="speed", choices=BENCHMARKS, metavar="BENCHMARK", help="default: speed"
+    )
     names = parser.parse_args().names
     inputs.CACHE.mkdir(parents=True, exist_ok=True)
     for name in [names] if isinstance(names, str) else names:

@@ -22,28 +22,49 @@ def language_flags(source: Path, toolkit: Path | None) -> list[str] | None:
     text = source.read_text()
     if source.suffix == ".c":
         return ["-std=c11"]
-    needs_cuda = source.suffix == ".cu" or "ptxsim" in source.parts or any(name in text for name in ("cuda_runtime", "cuda/queue.hpp", "cuda/runtime.hpp"))
+    needs_cuda = (
+        source.suffix == ".cu"
+        or "ptxsim" in source.parts
+        or any(name in text for name in ("cuda_runtime", "cuda/queue.hpp", "cuda/runtime.hpp"))
+    )
     if needs_cuda and toolkit is None:
         return None
     flags = ["-std=c++20", '-DGPUSA_VERSION="0"', '-DGPUSA_FIXTURES=""', "-DOMPI_SKIP_MPICXX"]
     if source.suffix == ".cu":
-        flags += ["-xcuda", "--cuda-host-only", f"--cuda-path={toolkit}", f"-isystem{toolkit}/include/cccl", "-nocudalib", "-Wno-unknown-cuda-version"]
+        flags += [
+            "-xcuda",
+            "--cuda-host-only",
+            f"--cuda-path={toolkit}",
+            f"-isystem{toolkit}/include/cccl",
+            "-nocudalib",
+            "-Wno-unknown-cuda-version",
+        ]
     return flags
 
 
 def main() -> int:
     entries = json.loads((Path(sys.argv[1]) / "compile_commands.json").read_text())
     commands = [shlex.split(entry["command"]) for entry in entries]
-    toolkit = next((Path(command[0]).resolve().parent.parent for command in commands if command[0].endswith("nvcc")), None)
+    toolkit = next(
+        (Path(command[0]).resolve().parent.parent for command in commands if command[0].endswith("nvcc")),
+        None,
+    )
     includes = include_flags(commands)
-    listed = subprocess.check_output(["git", "ls-files", "-co", "--exclude-standard", "*.c", "*.cpp", "*.cu"], cwd=ROOT, text=True)
+    listed = subprocess.check_output(
+        ["git", "ls-files", "-co", "--exclude-standard", "*.c", "*.cpp", "*.cu"], cwd=ROOT, text=True
+    )
 
     def passes(name: str) -> bool:
         flags = language_flags(ROOT / name, toolkit)
         if flags is None:
             print(f"{name}: skipped, since there is no CUDA toolkit")
             return True
-        result = subprocess.run(["clang-tidy", "--quiet", ROOT / name, "--", *flags, *includes], capture_output=True, text=True, check=False)
+        result = subprocess.run(
+            ["clang-tidy", "--quiet", ROOT / name, "--", *flags, *includes],
+            capture_output=True,
+            text=True,
+            check=False,
+        )
         if result.returncode != 0:
             print(result.stdout + result.stderr, flush=True)
         return result.returncode == 0

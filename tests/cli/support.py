@@ -14,8 +14,18 @@ GPUSA = BUILD / "bin" / "gpusa"
 
 
 def run(*command, stdin=b"", status=0, env=None, timeout=600):
-    result = subprocess.run([str(word) for word in command], input=stdin, capture_output=True, env=os.environ | (env or {}), timeout=timeout, check=False)
-    assert status is None or result.returncode == status, (result.stdout[-3000:].decode(errors="replace"), result.stderr.decode(errors="replace"))
+    result = subprocess.run(
+        [str(word) for word in command],
+        input=stdin,
+        capture_output=True,
+        env=os.environ | (env or {}),
+        timeout=timeout,
+        check=False,
+    )
+    assert status is None or result.returncode == status, (
+        result.stdout[-3000:].decode(errors="replace"),
+        result.stderr.decode(errors="replace"),
+    )
     return result
 
 
@@ -25,7 +35,15 @@ def gpusa(*arguments, **options):
 
 def shell(script, **options):
     """With gpusa on the PATH."""
-    return run("bash", "-o", "pipefail", "-c", script, env={"PATH": f"{GPUSA.parent}:{os.environ['PATH']}"}, **options)
+    return run(
+        "bash",
+        "-o",
+        "pipefail",
+        "-c",
+        script,
+        env={"PATH": f"{GPUSA.parent}:{os.environ['PATH']}"},
+        **options,
+    )
 
 
 def table(result):
@@ -66,7 +84,11 @@ def dna(size, seed=1):
 def genome(name, size):
     """Three records, with a repeat and a run of N."""
     first = dna(size // 2)
-    return write(name, b">a\n%s\n>b\n%s\n>c\n%s\n" % (first, first[: size // 50] + b"N" * (size // 50), dna(size * 23 // 50, 2)))
+    return write(
+        name,
+        b">a\n%s\n>b\n%s\n>c\n%s\n"
+        % (first, first[: size // 50] + b"N" * (size // 50), dna(size * 23 // 50, 2)),
+    )
 
 
 def numbers(result, width=4):

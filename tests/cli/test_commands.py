@@ -13,7 +13,19 @@ import pytest
 from support import GPUSA, ROOT, fails, genome, gpusa, numbers, read, run, shell, stats, table, write
 
 ALGORITHMS = ["sais", "gsaca", "partition", "doubling", "dc3", "external-dc3", "external-doubling"]
-COMMANDS = ["build", "sa", "append", "export", "verify", "count", "locate", "mems", "repeats", "info", "devices"]
+COMMANDS = [
+    "build",
+    "sa",
+    "append",
+    "export",
+    "verify",
+    "count",
+    "locate",
+    "mems",
+    "repeats",
+    "info",
+    "devices",
+]
 
 
 @pytest.fixture
@@ -46,7 +58,10 @@ def test_export_gives_each_array_in_each_encoding(index):
     for array in ("sa", "lcp", "text"):
         gpusa("export", index, array, "--as", "npy", "-o", f"{array}.npy")
     assert np.load("text.npy").tobytes() == b"AC\0AC\0"
-    assert run("/usr/bin/python3", ROOT / "examples/read_npy.py", "sa.npy", "lcp.npy").stdout == b"2 symbols at 0 and 3\n"
+    assert (
+        run("/usr/bin/python3", ROOT / "examples/read_npy.py", "sa.npy", "lcp.npy").stdout
+        == b"2 symbols at 0 and 3\n"
+    )
 
 
 def test_info_describes_the_index(index):
@@ -59,19 +74,60 @@ def test_info_describes_the_index(index):
 def test_every_engine_and_thread_count_gives_the_same_bytes():
     gpusa("build", genome("a.fa", 600_000), "-o", "a.gsa", "--lcp", "--bwt", "--verify")
     for threads, algorithm in enumerate(ALGORITHMS, 1):
-        gpusa("build", "a.fa", "-o", "b.gsa", "--lcp", "--bwt", "--algorithm", algorithm, "--threads", threads, "--stats", "stats.json")
+        gpusa(
+            "build",
+            "a.fa",
+            "-o",
+            "b.gsa",
+            "--lcp",
+            "--bwt",
+            "--algorithm",
+            algorithm,
+            "--threads",
+            threads,
+            "--stats",
+            "stats.json",
+        )
         assert read("b.gsa") == read("a.gsa")
         assert (stats()["algorithm"], stats()["symbols"], stats()["records"]) == (algorithm, 600_003, 3)
-    assert {"device", "partitions", "seconds", "peak_rss_bytes", "peak_device_bytes", "temp_bytes_written", "temp_bytes_read"} < set(stats())
-    assert gpusa("build", "a.fa", "-o", "-", "--lcp", "--bwt", "--lcp-method", "induced").stdout == read("a.gsa")
+    assert {
+        "device",
+        "partitions",
+        "seconds",
+        "peak_rss_bytes",
+        "peak_device_bytes",
+        "temp_bytes_written",
+        "temp_bytes_read",
+    } < set(stats())
+    assert gpusa("build", "a.fa", "-o", "-", "--lcp", "--bwt", "--lcp-method", "induced").stdout == read(
+        "a.gsa"
+    )
 
 
-@pytest.mark.parametrize("arguments", [
-    "", "frobnicate", "build a.fa", "build a.fa -o x --memory 63M", "build a.fa -o x --memory lots", "build a.fa -o x --threads 0",
-    "build a.fa -o x --threads -1", "build a.fa -o x --device cuda:", "build a.fa -o x --device cuda:0,0", "build a.fa -o x --algorithm quick",
-    "build a.fa -o x --algorithm sais --device cuda", "build a.fa -o x --stats a.fa", "sa a.fa -o x --width 3", "export a.gsa isa",
-    "export a.gsa sa --as npy --width 5", "count a.gsa", "count a.gsa A -f a.fa", "mems a.gsa a.fa", "repeats a.gsa --min-length 0",
-])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "",
+        "frobnicate",
+        "build a.fa",
+        "build a.fa -o x --memory 63M",
+        "build a.fa -o x --memory lots",
+        "build a.fa -o x --threads 0",
+        "build a.fa -o x --threads -1",
+        "build a.fa -o x --device cuda:",
+        "build a.fa -o x --device cuda:0,0",
+        "build a.fa -o x --algorithm quick",
+        "build a.fa -o x --algorithm sais --device cuda",
+        "build a.fa -o x --stats a.fa",
+        "sa a.fa -o x --width 3",
+        "export a.gsa isa",
+        "export a.gsa sa --as npy --width 5",
+        "count a.gsa",
+        "count a.gsa A -f a.fa",
+        "mems a.gsa a.fa",
+        "repeats a.gsa --min-length 0",
+    ],
+)
 def test_wrong_usage_is_status_2(index, arguments):
     write("a.fa", b">x\nAC\n")
     assert fails(*arguments.split(), status=2)
@@ -106,8 +162,17 @@ def test_a_closed_pipe_ends_it_quietly():
 
 def test_a_terminal_gets_progress_but_no_binary():
     ours, theirs = pty.openpty()
-    assert subprocess.run([GPUSA, "sa", "-", "-o", "-"], stdout=theirs, stderr=subprocess.DEVNULL, check=False).returncode == 2
-    with subprocess.Popen([GPUSA, "build", "-", "-o", "a.gsa", "--algorithm", "external-dc3"], stdin=subprocess.PIPE, stderr=theirs) as process:
+    assert (
+        subprocess.run(
+            [GPUSA, "sa", "-", "-o", "-"], stdout=theirs, stderr=subprocess.DEVNULL, check=False
+        ).returncode
+        == 2
+    )
+    with subprocess.Popen(
+        [GPUSA, "build", "-", "-o", "a.gsa", "--algorithm", "external-dc3"],
+        stdin=subprocess.PIPE,
+        stderr=theirs,
+    ) as process:
         os.close(theirs)
         time.sleep(0.2)
         process.stdin.write(read(genome("a.fa", 2_000_000)))
@@ -125,10 +190,15 @@ def test_help_has_examples_and_the_manuals_have_every_option(command):
     assert f"  gpusa {command}" in text
     for manual in ("cli/gpusa.1", "docs/command.md"):
         page = (ROOT / manual).read_text().replace("\\-", "-")
-        assert [option for option in re.findall(r"--[a-z-]+", text) if option not in page and option != "--help"] == []
+        assert [
+            option for option in re.findall(r"--[a-z-]+", text) if option not in page and option != "--help"
+        ] == []
 
 
-@pytest.mark.parametrize(("line", "expected"), [("lo", "locate"), ("build --res", "--resume"), ("sa --algorithm gs", "gsaca"), ("export x b", "bwt")])
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [("lo", "locate"), ("build --res", "--resume"), ("sa --algorithm gs", "gsaca"), ("export x b", "bwt")],
+)
 def test_bash_completion(line, expected):
     script = f"source {ROOT}/cli/completion.bash; COMP_WORDS=(gpusa {line}); COMP_CWORD={len(line.split())}; _gpusa; echo ${{COMPREPLY[@]}}"
     assert shell(script).stdout.decode().split() == [expected]

@@ -31,7 +31,9 @@ FORMS = {
     "lower case": lambda data: data.replace(b"GATTACANNRY", b"gaTtacannry"),
     "comments": lambda data: b"; about\n" + data.replace(b"note\n", b"note\n;more > words\n"),
     "gzip": gzip.compress,
-    "concatenated gzip": lambda data: gzip.compress(data[:20]) + gzip.compress(b"") + gzip.compress(data[20:]),
+    "concatenated gzip": lambda data: (
+        gzip.compress(data[:20]) + gzip.compress(b"") + gzip.compress(data[20:])
+    ),
     "bgzf": piped("bgzip"),
     "zstd": lambda data: piped("zstd")(data[:20]) + piped("zstd")(data[20:]),
     "xz": lambda data: lzma.compress(data[:20]) + lzma.compress(data[20:]),
@@ -44,13 +46,21 @@ def test_each_form_gives_the_same_index_and_the_same_queries(clean, form):
     assert gpusa("build", write("input", FORMS[form](clean)), "-o", "a.gsa").stderr == b""
     assert records_of("a.gsa") == RECORDS
     assert gpusa("build", "-", "-o", "-", stdin=FASTA).stdout == read("a.gsa")
-    assert table(gpusa("count", "a.gsa", "-f", "input")) == [[name, "1" if letters else "0"] for name, letters in RECORDS]
+    assert table(gpusa("count", "a.gsa", "-f", "input")) == [
+        [name, "1" if letters else "0"] for name, letters in RECORDS
+    ]
 
 
-@pytest.mark.parametrize("form", ["clean", "crlf", "cr", "bom", "utf16le", "blank lines", "blanks", "no final newline", "gzip", "xz"])
+@pytest.mark.parametrize(
+    "form",
+    ["clean", "crlf", "cr", "bom", "utf16le", "blank lines", "blanks", "no final newline", "gzip", "xz"],
+)
 def test_patterns_one_to_a_line(form):
     gpusa("build", "-", "-o", "a.gsa", stdin=FASTA)
-    assert [count for _, count in table(gpusa("count", "a.gsa", "-f", "-", stdin=FORMS[form](b"GATTACA\nacgt\nCCC\n")))] == ["4", "1", "0"]
+    assert [
+        count
+        for _, count in table(gpusa("count", "a.gsa", "-f", "-", stdin=FORMS[form](b"GATTACA\nacgt\nCCC\n")))
+    ] == ["4", "1", "0"]
 
 
 def test_several_inputs_pipes_and_long_lines():
@@ -90,15 +100,35 @@ FAULTS = {
     "corrupt zstd": ("a.zst", lambda: flipped(piped("zstd")(BIG)), "the zstd data is corrupt"),
     "corrupt xz": ("a.xz", lambda: flipped(lzma.compress(BIG)), "the xz data is corrupt"),
     "text after gzip": ("a.gz", lambda: gzip.compress(BIG) + b">b\nACGT\n", "the gzip data is corrupt"),
-    "short quality": ("a.fq", lambda: b"@a\nACGT\n+\nII\n@bcd\nA\n+\nI\n", "a.fq, line 4: 4 bases but 2 quality values"),
+    "short quality": (
+        "a.fq",
+        lambda: b"@a\nACGT\n+\nII\n@bcd\nA\n+\nI\n",
+        "a.fq, line 4: 4 bases but 2 quality values",
+    ),
     "long quality": ("a.fq", lambda: b"@a\nACGT\n+\nIIIII\n", "a.fq, line 4: 4 bases but 5 quality values"),
     "cut fastq": ("a.fq", lambda: b"@a\nA\n+\nI\n@b\nAC", "a.fq, line 6: the record has no '+' line"),
-    "control byte": ("a.fa", lambda: b">a\r\nAC\r\nG\0T\r\n", "a.fa, line 3: the control byte 0x00 inside a sequence"),
-    "joined files": ("a.fa", lambda: b">a\nACGT>b\nAC\n", "a.fa, line 2: '>' inside a sequence; two files may have been joined"),
+    "control byte": (
+        "a.fa",
+        lambda: b">a\r\nAC\r\nG\0T\r\n",
+        "a.fa, line 3: the control byte 0x00 inside a sequence",
+    ),
+    "joined files": (
+        "a.fa",
+        lambda: b">a\nACGT>b\nAC\n",
+        "a.fa, line 2: '>' inside a sequence; two files may have been joined",
+    ),
     "digits": ("a.fa", lambda: b">a\n  1 acgt\n", "a.fa, line 2: '1' inside a sequence"),
     "no header": ("a.fasta", lambda: b"ACGT\n", "a.fasta, line 1: expected a FASTA header"),
-    "text above": ("a.FA.gz", lambda: gzip.compress(b"\nmy genome\n>a\nAC\n"), "a.FA.gz, line 2: expected a FASTA header"),
-    "long name": ("a.fa", lambda: b">" + b"x" * 65536, "a.fa, line 1: a name is longer than the limit of 65535"),
+    "text above": (
+        "a.FA.gz",
+        lambda: gzip.compress(b"\nmy genome\n>a\nAC\n"),
+        "a.FA.gz, line 2: expected a FASTA header",
+    ),
+    "long name": (
+        "a.fa",
+        lambda: b">" + b"x" * 65536,
+        "a.fa, line 1: a name is longer than the limit of 65535",
+    ),
     "cram": ("a.cram", lambda: b"CRAM\3\0" + bytes(20), "samtools view -u"),
     "sam": ("a.sam", lambda: b"@HD\tVN:1.6\n", "samtools view -u"),
     "bzip2": ("a.fa.bz2", lambda: bz2.compress(FASTA), "bzcat"),
@@ -115,22 +145,44 @@ def test_each_fault_gets_one_line_with_its_place(fault):
 
 
 def test_bgzf_without_its_end_marker_gets_a_warning():
-    assert "end marker is missing" in one_line(gpusa("build", write("a.gz", piped("bgzip")(FASTA)[:-28]), "-o", "a.gsa"))
+    assert "end marker is missing" in one_line(
+        gpusa("build", write("a.gz", piped("bgzip")(FASTA)[:-28]), "-o", "a.gsa")
+    )
 
 
 def test_bam_gives_primary_reads_as_they_were_sequenced():
-    reads = [("forward", 0, "AACGR"), ("reverse", 16, "AACGR"), ("secondary", 256, "CCCCC"), ("part", 2048, "GGGGG"), ("unmapped", 4, "TTTTT")]
-    sam = "@SQ\tSN:r\tLN:99\n" + "".join(f"{name}\t{flag}\tr\t1\t0\t5M\t*\t0\t0\t{bases}\t*\n" for name, flag, bases in reads)
+    reads = [
+        ("forward", 0, "AACGR"),
+        ("reverse", 16, "AACGR"),
+        ("secondary", 256, "CCCCC"),
+        ("part", 2048, "GGGGG"),
+        ("unmapped", 4, "TTTTT"),
+    ]
+    sam = "@SQ\tSN:r\tLN:99\n" + "".join(
+        f"{name}\t{flag}\tr\t1\t0\t5M\t*\t0\t0\t{bases}\t*\n" for name, flag, bases in reads
+    )
     bam = run("samtools", "view", "-b", stdin=sam.encode()).stdout
     gpusa("build", "-", "-o", "a.gsa", stdin=bam)
     assert records_of("a.gsa") == [("forward", "AACGR"), ("reverse", "YCGTT"), ("unmapped", "TTTTT")]
-    assert table(gpusa("count", "a.gsa", "-f", "-", stdin=bam)) == [["forward", "1"], ["reverse", "1"], ["unmapped", "1"]]
-    assert "record 5: the BAM data ends early" in fails("build", "-", "-o", "b.gsa", stdin=gzip.decompress(bam)[:-3])
+    assert table(gpusa("count", "a.gsa", "-f", "-", stdin=bam)) == [
+        ["forward", "1"],
+        ["reverse", "1"],
+        ["unmapped", "1"],
+    ]
+    assert "record 5: the BAM data ends early" in fails(
+        "build", "-", "-o", "b.gsa", stdin=gzip.decompress(bam)[:-3]
+    )
 
 
-@pytest.mark.parametrize(("package", "name"), [
-    ("bowtie-examples", "NC_008253.fna.gz"), ("bowtie2-examples", "reads_1.fq.gz"), ("bowtie2-examples", "longreads.fq.gz"), ("bowtie2-examples", "combined_reads.bam.gz"),
-])
+@pytest.mark.parametrize(
+    ("package", "name"),
+    [
+        ("bowtie-examples", "NC_008253.fna.gz"),
+        ("bowtie2-examples", "reads_1.fq.gz"),
+        ("bowtie2-examples", "longreads.fq.gz"),
+        ("bowtie2-examples", "combined_reads.bam.gz"),
+    ],
+)
 def test_real_files_agree_with_seqkit_and_samtools(package, name):
     path = inputs.package_files(package, name)[0]
     source = f"zcat {path} | samtools fastq -n - 2>/dev/null" if ".bam" in name else f"cat {path}"

@@ -44,7 +44,9 @@ def test_a_killed_build_resumes_to_the_same_bytes(expected):
         with start(*BUILD) as process:
             wait_until_written(process, draw.random() * len(expected))
             process.kill()
-        notice = gpusa(*BUILD, "--resume", "--threads", draw.choice([1, 2]), "--memory", draw.choice(["64M", "1G"])).stderr.decode()
+        notice = gpusa(
+            *BUILD, "--resume", "--threads", draw.choice([1, 2]), "--memory", draw.choice(["64M", "1G"])
+        ).stderr.decode()
         resumed_late += "resuming at" in notice and " 0 %" not in notice
         assert read("a.gsa") == expected and not Path("a.gsa.partial").exists()
     assert resumed_late >= 3
@@ -56,7 +58,9 @@ def test_a_signal_keeps_the_old_index_and_what_resume_needs(expected, number):
     with start(*BUILD, "--threads", "1") as process:
         assert wait_until_written(process, len(expected) // 3)
         process.send_signal(number)
-        assert process.stderr.read().decode().splitlines() == ["gpusa: interrupted. Run the same command with --resume to go on from a.gsa.partial."]
+        assert process.stderr.read().decode().splitlines() == [
+            "gpusa: interrupted. Run the same command with --resume to go on from a.gsa.partial."
+        ]
     assert process.returncode == 1 and read("a.gsa") == b"old"
     assert sorted(os.listdir()) == ["a.fa", "a.gsa", "a.gsa.partial", "expected.gsa"]
 
@@ -73,7 +77,9 @@ def test_a_signal_keeps_the_old_index_and_what_resume_needs(expected, number):
 
 @pytest.mark.parametrize("command", ["build", "sa"])
 def test_a_signal_ends_a_wait_for_input(command):
-    with subprocess.Popen([GPUSA, command, "-", "-o", "out"], stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        [GPUSA, command, "-", "-o", "out"], stdin=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
         process.stdin.write(b">a\n" + dna(1_000_000))
         process.stdin.flush()
         if command == "build":
@@ -97,10 +103,17 @@ def test_results_that_cannot_be_written_are_a_failure():
     assert "No space left" in one_line(shell("gpusa count a.gsa A >/dev/full", status=1))
 
 
-@pytest.mark.parametrize(("algorithm", "size"), [("auto", 40_000_000), ("external-doubling", 4_000_000), ("external-dc3", 4_000_000)])
+@pytest.mark.parametrize(
+    ("algorithm", "size"),
+    [("auto", 40_000_000), ("external-doubling", 4_000_000), ("external-dc3", 4_000_000)],
+)
 def test_memory_and_open_files_stay_within_their_limits(algorithm, size):
     genome("a.fa", size)
-    for command in (f"build a.fa -o a.gsa --lcp --bwt --algorithm {algorithm} --stats stats.json", "verify a.gsa", "export a.gsa lcp -o /dev/null"):
+    for command in (
+        f"build a.fa -o a.gsa --lcp --bwt --algorithm {algorithm} --stats stats.json",
+        "verify a.gsa",
+        "export a.gsa lcp -o /dev/null",
+    ):
         result = shell(f"ulimit -n 64; /usr/bin/time -f %M -o peak gpusa {command} --memory 64M")
         assert int(read("peak")) <= 64 * 1024
         assert (b"of temporary disk" in result.stderr) == ("external" in command)
@@ -110,7 +123,9 @@ def test_memory_and_open_files_stay_within_their_limits(algorithm, size):
 
 @pytest.mark.parametrize("megabytes", [60, 120, 400, 2000])
 def test_under_ulimit_v_a_build_fits_or_refuses(expected, megabytes):
-    result = run("bash", "-c", f'ulimit -v {megabytes * 1024}; exec "$@"', "-", GPUSA, *BUILD, "--quiet", status=None)
+    result = run(
+        "bash", "-c", f'ulimit -v {megabytes * 1024}; exec "$@"', "-", GPUSA, *BUILD, "--quiet", status=None
+    )
     if result.returncode == 0 or megabytes >= 400:
         assert read("a.gsa") == expected
     else:

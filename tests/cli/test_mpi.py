@@ -6,21 +6,40 @@ import pytest
 from support import BUILD, genome, gpusa, read, run, write
 
 PROGRAM = BUILD / "bin" / "gpusa-mpi"
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+MPIRUN = [
+    "mpirun",
+    "--allow-run-as-root",
+    "--oversubscribe",
+    "--mca",
+    "btl",
+    "self,vader",
+    "--mca",
+    "oob_tcp_if_include",
+    "lo",
+]
 pytestmark = pytest.mark.skipif(not PROGRAM.exists(), reason="this build has no MPI")
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])
-@pytest.mark.parametrize("text", [None, b">a\nA\n", b">a\n" + b"N" * 90_000 + b"AC" * 90_000 + b"\n>b\nTY\n"], ids=["genome", "tiny", "runs"])
+@pytest.mark.parametrize(
+    "text",
+    [None, b">a\nA\n", b">a\n" + b"N" * 90_000 + b"AC" * 90_000 + b"\n>b\nTY\n"],
+    ids=["genome", "tiny", "runs"],
+)
 def test_ranks_give_the_bytes_of_one_process(ranks, text):
     arguments = ["build", write("a.fa", text) if text else genome("a.fa", 3_000_000), "--lcp", "--bwt"]
     run(*MPIRUN, "-n", ranks, PROGRAM, *arguments, "-o", "a.gsa")
     assert read("a.gsa") == gpusa(*arguments, "-o", "-").stdout
 
 
-@pytest.mark.parametrize(("second_input", "line"), [("missing.fa", b"gpusa: missing.fa: cannot open"), ("b.fa", b"gpusa: rank 1 read other inputs")])
+@pytest.mark.parametrize(
+    ("second_input", "line"),
+    [("missing.fa", b"gpusa: missing.fa: cannot open"), ("b.fa", b"gpusa: rank 1 read other inputs")],
+)
 def test_a_rank_that_fails_ends_the_job_with_no_index(second_input, line):
     genome("b.fa", 1000)
-    commands = [["-n", 1, PROGRAM, "build", name, "-o", "a.gsa"] for name in (genome("a.fa", 100_000), second_input)]
+    commands = [
+        ["-n", 1, PROGRAM, "build", name, "-o", "a.gsa"] for name in (genome("a.fa", 100_000), second_input)
+    ]
     assert line in run(*MPIRUN, *commands[0], ":", *commands[1], status=1).stderr
     assert "a.gsa" not in os.listdir()

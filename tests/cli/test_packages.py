@@ -28,23 +28,40 @@ def test_the_debian_package_serves_the_command_cmake_and_pkg_config():
     assert b"libtbb" in run("dpkg-deb", "-f", package, "Depends").stdout
     run("dpkg-deb", "-x", package, "root")
     prefix = Path("root/usr").resolve()
-    assert (prefix / "share/man/man1/gpusa.1").exists() and (prefix / "share/bash-completion/completions/gpusa").exists()
+    assert (prefix / "share/man/man1/gpusa.1").exists() and (
+        prefix / "share/bash-completion/completions/gpusa"
+    ).exists()
     run(prefix / "bin/gpusa", "build", inputs.fasta("ecoli"), "-o", "b.gsa", "--verify")
     build_examples(f"-DCMAKE_PREFIX_PATH={prefix}")
 
     (pc_file,) = prefix.rglob("gpusa.pc")
     libraries = pc_file.parent.parent
     flags = f"$(PKG_CONFIG_PATH={pc_file.parent} pkg-config --cflags --libs gpusa) -Wl,-rpath,{libraries}"
-    assert shell(f"cc -std=c99 -Wall -Wextra -Werror examples/from_c.c {flags} && ./a.out b.gsa {PATTERN}").stdout.endswith(b"\n1\n")
+    assert shell(
+        f"cc -std=c99 -Wall -Wextra -Werror examples/from_c.c {flags} && ./a.out b.gsa {PATTERN}"
+    ).stdout.endswith(b"\n1\n")
     for library in libraries.glob("*.so.0"):
-        names = [line.split(" ", 2)[2] for line in run("nm", "-DC", "--defined-only", library).stdout.decode().splitlines()]
-        assert [name for name in names if "gpusa" not in name.lower().split("(")[0] or "detail::" in name.split("(")[0]] == []
+        names = [
+            line.split(" ", 2)[2]
+            for line in run("nm", "-DC", "--defined-only", library).stdout.decode().splitlines()
+        ]
+        assert [
+            name
+            for name in names
+            if "gpusa" not in name.lower().split("(")[0] or "detail::" in name.split("(")[0]
+        ] == []
 
 
 def test_fetch_content_without_cuda():
     shutil.copytree(ROOT, "repository", ignore=shutil.ignore_patterns(".*", "build", "build-*", "example"))
-    shell("cd repository && git init -qb main && git add . && git -c user.name=test -c user.email=test@localhost commit -qm all")
-    build_examples(f"-DGPUSA_GIT_URL=file://{Path('repository').resolve()}", "-DGPUSA_CUDA=OFF", "-DCMAKE_BUILD_TYPE=None")
+    shell(
+        "cd repository && git init -qb main && git add . && git -c user.name=test -c user.email=test@localhost commit -qm all"
+    )
+    build_examples(
+        f"-DGPUSA_GIT_URL=file://{Path('repository').resolve()}",
+        "-DGPUSA_CUDA=OFF",
+        "-DCMAKE_BUILD_TYPE=None",
+    )
 
 
 def test_the_device_pointer_example():
@@ -57,5 +74,7 @@ def test_the_device_pointer_example():
 def test_the_snakemake_rules():
     write("genome.fa.gz", gzip.compress(b">chr\nTTGATTACA\n"))
     write("primers.fa", b">p\nGATTACA\n")
-    shell(f"XDG_CACHE_HOME={os.getcwd()} snakemake --cores 1 --snakefile {ROOT}/examples/Snakefile genome.primers.bed")
+    shell(
+        f"XDG_CACHE_HOME={os.getcwd()} snakemake --cores 1 --snakefile {ROOT}/examples/Snakefile genome.primers.bed"
+    )
     assert Path("genome.primers.bed").read_text() == "chr\t2\t9\tp\t0\t+\n"
