@@ -1,7 +1,8 @@
 # What all targets have in common.
 
-set(CMAKE_CXX_EXTENSIONS OFF)
-unset(CMAKE_CXX_STANDARD) # a parent project's would reach nvcc
+# A parent project's settings would reach nvcc as an older standard.
+set(CMAKE_CXX_EXTENSIONS)
+set(CMAKE_CXX_STANDARD)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
@@ -9,12 +10,11 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 # For the project's own code, which includes by path from the root.
 function(gpusa_configure target)
-  set_target_properties(${target} PROPERTIES CXX_STANDARD 20 CXX_STANDARD_REQUIRED ON)
+  set_target_properties(${target} PROPERTIES CXX_STANDARD 20 CXX_STANDARD_REQUIRED ON CXX_EXTENSIONS OFF)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
-  target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wpedantic;-Wshadow>")
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow)
   if(GPUSA_WARNINGS_AS_ERRORS)
-    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:C,CXX>:-Werror>
-                                             $<$<COMPILE_LANGUAGE:CUDA>:--Werror=all-warnings>)
+    target_compile_options(${target} PRIVATE -Werror)
   endif()
 endfunction()
 

@@ -1,5 +1,7 @@
 set(core_links TBB::tbb)
+set(core_objects gpusa_core_objects gpusa_device_objects)
 if(GPUSA_WITH_CUDA)
+  list(APPEND core_objects gpusa_kernel_objects)
   string(TOLOWER "${CMAKE_CUDA_RUNTIME_LIBRARY}" runtime)
   if(runtime STREQUAL "shared")
     list(APPEND core_links CUDA::cudart)
@@ -54,7 +56,7 @@ add_library(
 gpusa_configure(gpusa_core_objects)
 target_compile_definitions(gpusa_core_objects PRIVATE GPUSA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(gpusa_core_objects PUBLIC TBB::tbb)
-gpusa_add_library(gpusa_core core OBJECTS gpusa_core_objects gpusa_device_objects LINK ${core_links})
+gpusa_add_library(gpusa_core core OBJECTS ${core_objects} LINK ${core_links})
 
 if(NOT GPUSA_FILES)
   return()
@@ -97,5 +99,4 @@ gpusa_configure(gpusa_file_objects)
 target_link_libraries(gpusa_file_objects PUBLIC ${file_links})
 
 # It holds the core too, so that neither library has to export its internals to the other.
-gpusa_add_library(gpusa gpusa OBJECTS gpusa_file_objects gpusa_core_objects gpusa_device_objects
-                  LINK ${core_links} ${file_links})
+gpusa_add_library(gpusa gpusa OBJECTS gpusa_file_objects ${core_objects} LINK ${core_links} ${file_links})

@@ -1,13 +1,16 @@
-if(GPUSA_WITH_CUDA)
-  # The standard is an option here, since as a property it would be passed to nvcc as C++17.
-  add_library(gpusa_device_objects OBJECT api.cpp device.cpp key_sorter.cpp check.cu derived_arrays.cu queue.cu
-                                          suffix_array.cu)
-  target_compile_options(gpusa_device_objects PRIVATE ${GPUSA_NVCC_OPTIONS} $<$<COMPILE_LANGUAGE:CXX>:-std=c++20>)
-  target_include_directories(gpusa_device_objects SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
-else()
+if(NOT GPUSA_WITH_CUDA)
   add_library(gpusa_device_objects OBJECT no_device.cpp)
+  gpusa_configure(gpusa_device_objects)
+  return()
 endif()
+
+# The kernels have a target of their own: beside C++ sources, CMake would pass nvcc an older standard.
+add_library(gpusa_kernel_objects OBJECT check.cu derived_arrays.cu queue.cu suffix_array.cu)
+target_include_directories(gpusa_kernel_objects PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+target_compile_options(gpusa_kernel_objects PRIVATE ${GPUSA_NVCC_OPTIONS}
+                                                    $<$<BOOL:${GPUSA_WARNINGS_AS_ERRORS}>:--Werror=all-warnings>)
+
+add_library(gpusa_device_objects OBJECT api.cpp device.cpp key_sorter.cpp)
 gpusa_configure(gpusa_device_objects)
-if(GPUSA_WITH_CUDA)
-  set_property(TARGET gpusa_device_objects PROPERTY CXX_STANDARD)
-endif()
+target_include_directories(gpusa_device_objects SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+target_sources(gpusa_device_objects INTERFACE $<TARGET_OBJECTS:gpusa_kernel_objects>)
