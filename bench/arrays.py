@@ -53,7 +53,7 @@ def speed(_: Path) -> None:
     for name, target in TARGETS.items():
         text = inputs.text(name)
         size = text.stat().st_size
-        results = race(text, ["libsais", "auto", "sais"], rounds=3 if size > 30e6 else 9)
+        results = race(text, ["libsais", "auto", "sais"], rounds=2 if size > 150e6 else 5)
         results |= race(text, ["divsufsort", "gsaca"], rounds=1) if name != "reads" else {}
 
         def ratio(

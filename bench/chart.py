@@ -7,7 +7,8 @@ def bars(title: str, values: dict[str, float]) -> str:
     scale = (width - left - 60) / max(1.0, *values.values())
     bottom = top + step * len(values)
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{bottom + 28}" font-family="sans-serif" font-size="13">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{bottom + 28}" '
+        'font-family="sans-serif" font-size="13">',
         '<rect width="100%" height="100%" fill="white"/>',
         f'<text x="12" y="24" font-size="15" font-weight="bold">{title}</text>',
     ]

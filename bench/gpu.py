@@ -7,7 +7,7 @@ from pathlib import Path
 import inputs
 from harness import GPUSA, ROOT, against, digest, header, race, reference_digest, require, row
 
-# Input, offset, then libcubwt 1.6.3's traffic and warp instructions a symbol on the same interpreter, and our target.
+# Input, offset, libcubwt 1.6.3's traffic and warp instructions a symbol, and our target for traffic.
 ROWS = [
     ("ecoli", None, 437, 94, 0.75),
     ("chrx", 0, 651, 120, 0.75),

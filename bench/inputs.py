@@ -1,4 +1,4 @@
-"""The benchmark inputs: real ones from Debian's packages, and generated ones. They are kept in a cache folder."""
+"""The benchmark inputs, from Debian's packages or generated. They are kept in a cache folder."""
 
 import gzip
 import lzma

@@ -1,4 +1,4 @@
-"""Runs benchmarks and prints their tables. Every result that is timed is checked. Run nothing else meanwhile."""
+"""Runs benchmarks, checks what they time, and prints their tables. Run nothing else meanwhile."""
 
 import argparse
 import tempfile

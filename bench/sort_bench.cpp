@@ -50,6 +50,8 @@ struct Arrays {
   std::vector<std::uint32_t> sa;
   std::vector<std::uint32_t> lcp;
   std::vector<std::uint32_t> plcp;
+  std::vector<std::uint32_t>
+      checked_sa{};  // a result that has passed the checker, to compare later ones with
 };
 
 std::int32_t* as_signed(std::vector<std::uint32_t>& entries) {
@@ -90,11 +92,13 @@ void run_round(Contender& contender, Text text, Arrays& arrays) {
     const Text piece = text.subspan(call * slice, slice);
     for (auto* entries : {&arrays.sa, &arrays.lcp}) std::fill(entries->begin(), entries->end(), 0);
     seconds += bench::seconds_of([&] { run(contender, piece, arrays); }) / static_cast<double>(calls);
+    if (calls == 1 && !contender.with_lcp && arrays.sa == arrays.checked_sa) continue;
     const gpusa::Options checking{.kind = contender.options.kind};
     contender.with_lcp ? gpusa::check_suffix_and_lcp_arrays(piece, arrays.sa, arrays.lcp, checking)
                        : gpusa::check_suffix_array(piece, arrays.sa, checking);
+    if (calls == 1) arrays.checked_sa = arrays.sa;
   }
-  if (seconds < contender.best) contender.best_stats = stats;
+  if (seconds < contender.best) contender.best_stats = std::move(stats);
   contender.best = std::min(contender.best, seconds);
   contender.options.stats = nullptr;
 }

@@ -1,8 +1,8 @@
 #include "cli/commands.hpp"
 #include "cli/program.hpp"
 
-int main(int argc,
-         char** argv) {  // NOLINT(bugprone-exception-escape): only a misspelt option table could throw
+// NOLINTNEXTLINE(bugprone-exception-escape): only a misspelt option table could throw
+int main(int argc, char** argv) {
   using namespace gpusa::cli;
   CLI::App app(
       "Builds suffix arrays, LCP arrays and BWTs of genomes and other large texts, and searches them.",

@@ -86,8 +86,8 @@ class MpiTeam final : public gpusa::Team {
 
 }  // namespace
 
-int main(int argc,
-         char** argv) {  // NOLINT(bugprone-exception-escape): only a misspelt option table could throw
+// NOLINTNEXTLINE(bugprone-exception-escape): only a misspelt option table could throw
+int main(int argc, char** argv) {
   int threading = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &threading);
   MpiTeam team;

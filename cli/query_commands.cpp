@@ -19,7 +19,8 @@ struct Arguments {
 };
 
 // Calls answer(names, sequences) on batches that keep all threads busy, and the memory small.
-void for_each_batch(const Arguments& arguments, const std::function<void(Views, Views)>& answer) {
+void for_each_batch(const Arguments& arguments, const Index& index,
+                    const std::function<void(Views, Views)>& answer) {
   constexpr std::size_t batch_bytes = std::size_t{8} << 20;
   std::string bytes;
   std::vector<std::size_t> edges{0};
@@ -36,21 +37,22 @@ void for_each_batch(const Arguments& arguments, const std::function<void(Views, 
     if (bytes.size() + 32 * edges.size() >= batch_bytes) flush();
   };
   for (const std::string& pattern : arguments.patterns) add(pattern, pattern);
-  if (!arguments.file.empty()) read_queries(arguments.file, add, {.notice = print_message});
+  if (!arguments.file.empty())
+    read_queries(arguments.file, add, {.kind = index.info().kind, .notice = print_message});
   flush();
 }
 
 std::string_view strand(bool reverse) { return reverse ? "-" : "+"; }
 
 void print_counts(const Arguments& a, const Index& index, Table& table) {
-  for_each_batch(a, [&](Views names, Views patterns) {
+  for_each_batch(a, index, [&](Views names, Views patterns) {
     const std::vector<std::uint64_t> counts = index.count_each(patterns, a.search);
     for (std::size_t i = 0; i < counts.size(); ++i) table.row(names[i], counts[i]);
   });
 }
 
 void print_hits(const Arguments& a, const Index& index, Table& table) {
-  for_each_batch(a, [&](Views names, Views patterns) {
+  for_each_batch(a, index, [&](Views names, Views patterns) {
     const auto print = [&](std::size_t i, std::span<const Hit> hits) {
       for (const auto& [locus, reverse, mismatches] : hits)
         table.row(index.record(locus.record).name, locus.start, locus.start + patterns[i].size(), names[i],
@@ -61,7 +63,7 @@ void print_hits(const Arguments& a, const Index& index, Table& table) {
 }
 
 void print_mems(const Arguments& a, const Index& index, Table& table) {
-  for_each_batch(a, [&](Views names, Views queries) {
+  for_each_batch(a, index, [&](Views names, Views queries) {
     const auto print = [&](std::size_t i, const Match& m) {
       table.row(index.record(m.locus.record).name, m.locus.start, names[i], m.query_start, m.length,
                 strand(m.reverse));

@@ -25,7 +25,7 @@ namespace cuda {
 
 std::size_t workspace_bytes(std::size_t, Algorithm) { refuse(); }
 Workspace::Workspace(std::size_t) { refuse(); }
-Workspace::~Workspace() = default;
+Workspace::~Workspace() { scratch_ = {}; }
 void build_suffix_array(DeviceText, std::uint32_t*, Scratch, CUstream_st*, Algorithm) { refuse(); }
 void build_lcp_array(DeviceText, const std::uint32_t*, std::uint32_t*, Scratch, CUstream_st*) { refuse(); }
 void build_bwt(DeviceText, const std::uint32_t*, void*, CUstream_st*) { refuse(); }

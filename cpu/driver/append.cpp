@@ -31,7 +31,6 @@ class Append {
     writer.write_records(records_);
 
     const IndexFile draft(output_.file(), State::partial);
-    writer.write_prefix_table(draft);
     if (can_merge(description)) {
       sort_and_merge(draft, writer);
     } else {
@@ -79,6 +78,29 @@ class Append {
     return added < ~u32{0} && bytes <= context_.spare_memory() / 4 * 3;
   }
 
+  // Keys end at separators, so while the keys stay the same, the new records' table adds to the old one.
+  void write_prefix_table(const IndexFile& draft, std::span<const u8> added,
+                          const IndexWriter& writer) const {
+    const auto& letters = draft.description.table_letters;
+    if (letters != old_.description.table_letters ||
+        draft.layout[Section::prefix_table].bytes != old_.layout[Section::prefix_table].bytes ||
+        old_.intact_bytes(context_, Section::prefix_table) < old_.layout[Section::prefix_table].bytes) {
+      return writer.write_prefix_table(draft);
+    }
+    const PrefixKeys keys(letters, size_);
+    IndexWriter::Stream stream(writer, Section::prefix_table);
+    std::vector<u64> sums;
+    u64 done = 0;
+    compute_prefix_table(
+        context_, ByteText(added), keys, 0, keys.count() + 1, [&](std::span<const u64> entries) {
+          sums.resize(entries.size());
+          old_.read_entries(Section::prefix_table, std::exchange(done, done + sums.size()), sums);
+          std::transform(sums.begin(), sums.end(), entries.begin(), sums.begin(), std::plus<>());
+          stream.write_entries(sums);
+        });
+    stream.finish();
+  }
+
   void sort_and_merge(const IndexFile& draft, const IndexWriter& writer) {
     const auto text = context_.allocate<u8>(size_ - old_.size());
     const auto sa = context_.allocate<u32>(text.size());
@@ -88,10 +110,12 @@ class Append {
       build(context_, stored, 1,
             target_in_memory(sa.data(), lcp.empty() ? nullptr : lcp.data(), sizeof(u32)));
     }
+    write_prefix_table(draft, text.span(), writer);
     merge_arrays(context_, old_, {text.span(), sa.span(), lcp.span(), new_counts_}, writer);
   }
 
   void rebuild(const IndexFile& draft, const IndexWriter& writer) {
+    writer.write_prefix_table(draft);
     StoredText text(context_, context_.spare_memory() / 4 * 3);
     {
       const auto piece = context_.allocate<u8>(4 * writer.stream_bytes());

@@ -13,7 +13,7 @@ using namespace detail;
 // Records with what makes genomes hard: a repeat, a satellite and a run of N.
 std::vector<u8> self_test_text() {
   constexpr u64 part = 6000;
-  std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): every run tests the same text
+  std::minstd_rand random(1);  // every run tests the same text
   std::vector<u8> text(5 * part, 'N');
   for (u64 p = 0; p < 4 * part; ++p)
     text[p] = p < 2 * part ? "ACGT"[random() / 256 % 4] : text[p - (p < 3 * part ? part : 7)];

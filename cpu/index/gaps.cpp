@@ -1,5 +1,6 @@
 #include "cpu/index/gaps.hpp"
 
+#include "cpu/support/shared_counters.hpp"
 #include "cpu/text/common_prefix.hpp"
 #include "cpu/text/text_cursor.hpp"
 #include "cuda/algorithms/primitives.hpp"
@@ -77,7 +78,7 @@ Buffer<u64> count_gaps(Context& context, const TextSource& old_text, const Addit
   context.begin_phase("place", old_text.size());
   const BackwardSearch search(context, addition);
   Buffer<u64> gaps = context.allocate<u64>(addition.sa.size() + 1);
-  parallel_fill(context, gaps.span(), u64{0});
+  const SharedCounters<u64> shared(context, gaps.span(), old_text.size());
   const u64 size = old_text.size();
   // Chains of an odd number of cache lines do not evict each other.
   const u64 chain = std::clamp<u64>(std::min(context.spare_memory() / 4, size) / context.threads() / chains,
@@ -95,21 +96,20 @@ Buffer<u64> count_gaps(Context& context, const TextSource& old_text, const Addit
     TextCursor cursor(context, old_text, 4 * kib);
     for (u64 i = 0; i < chains && first + (i + 1) * chain < size; ++i)
       ranks[i] = rank_by_comparison(cursor, first + (i + 1) * chain, addition);
-    vectorised([&, counts = gaps.data()] {
+    shared.count([&](const u64* counts, auto add) {
       for (u64 at = chain; at-- > 0;) {
         for (u64 i = 0; i < chains; ++i) {
           const u64 rank = search.extend(symbols[i * chain + at], ranks[i]);
           prefetch_to_write(counts + rank);
-          if (rank != ranks[i])
-            __atomic_fetch_add(counts + std::exchange(ranks[i], rank), std::exchange(pending[i], 0),
-                               __ATOMIC_RELAXED);
+          if (rank != ranks[i]) add(std::exchange(ranks[i], rank), std::exchange(pending[i], 0));
           pending[i] += i * chain + at < count;
         }
       }
-      for (u64 i = 0; i < chains; ++i) __atomic_fetch_add(counts + ranks[i], pending[i], __ATOMIC_RELAXED);
+      for (u64 i = 0; i < chains; ++i) add(ranks[i], pending[i]);
     });
     context.advance(count);
   });
+  shared.finish();
   return gaps;
 }
 

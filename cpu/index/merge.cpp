@@ -24,23 +24,6 @@ class Merger {
     const Extras extras = old_.description.extras();
     context_.begin_phase("merge", old_.layout[Section::sa].bytes + old_.layout[Section::lcp].bytes +
                                       old_.layout[Section::bwt].bytes);
-    if (extras.lcp) {
-      below_ = context_.allocate<u64>(size_);
-      above_ = context_.allocate<u64>(size_);
-      find_neighbours();
-      // The comparisons read the old text anywhere: from memory if it fits and that saves time, else by small
-      // reads.
-      constexpr u64 symbols_per_read = 1024;  // that can be copied in the time of one
-      const auto loaded = context_.allocate<u8>(
-          old_.size() <= std::min(context_.spare_memory() / 4 * 3, size_ * symbols_per_read) ? old_.size()
-                                                                                             : 0);
-      for_each_range(context_, loaded.size(), [&](u64 begin, u64 end) {
-        old_.read(begin, loaded.span().subspan(begin, end - begin));
-      });
-      for_each_task(context_, 2, [&](u64 side) {
-        compare_with_neighbours(side == 0 ? below_.span() : above_.span(), loaded.span());
-      });
-    }
     for_each_task(context_, 3, [&](u64 array) {
       if (array == 0)
         merge(
@@ -55,6 +38,22 @@ class Merger {
   }
 
  private:
+  void find_lcp_with_neighbours() {
+    below_ = context_.allocate<u64>(size_);
+    above_ = context_.allocate<u64>(size_);
+    find_neighbours();
+    // The comparisons read the old text anywhere: from memory if it fits and that saves time, else by small
+    // reads.
+    constexpr u64 symbols_per_read = 1024;  // that can be copied in the time of one
+    const auto loaded = context_.allocate<u8>(
+        old_.size() <= std::min(context_.spare_memory() / 4 * 3, size_ * symbols_per_read) ? old_.size() : 0);
+    for_each_range(context_, loaded.size(),
+                   [&](u64 begin, u64 end) { old_.read(begin, loaded.span().subspan(begin, end - begin)); });
+    for_each_task(context_, 2, [&](u64 side) {
+      compare_with_neighbours(side == 0 ? below_.span() : above_.span(), loaded.span());
+    });
+  }
+
   // For each new position, the old suffixes just below and just above it.
   void find_neighbours() {
     constexpr u64 window = 16 * kib;
@@ -106,7 +105,8 @@ class Merger {
     }
   }
 
-  void merge_lcp() const {
+  void merge_lcp() {
+    find_lcp_with_neighbours();
     merge(
         Section::lcp, [&](u64 i) { return gaps_[i] > 0 ? below_[addition_.sa[i]] : addition_.lcp[i]; },
         [&](u64 i, u64) { return above_[addition_.sa[i]]; });

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "cpu/support/shared_counters.hpp"
+
 namespace gpusa::detail {
 namespace {
 
@@ -9,10 +11,11 @@ namespace {
 constexpr u64 suffixes_per_key = 16;
 constexpr u64 chunk = 16 * kib;
 
-// Adds the keys in [first, first + counts.size()) to the counts, and returns how many lie below.
+// Counts the keys in [first, first + counts.size()), and returns how many lie below.
 template <class Counter>
 u64 count_keys(Context& context, const TextSource& text, const PrefixKeys& keys, u64 first,
                std::span<Counter> counts) {
+  const SharedCounters<Counter> shared(context, counts, text.size());
   std::atomic<u64> below = 0;
   for_each_task(context, divide_up(text.size(), chunk), [&](u64 c) {
     std::array<u8, chunk + 64> buffer;
@@ -20,7 +23,7 @@ u64 count_keys(Context& context, const TextSource& text, const PrefixKeys& keys,
     const u64 size = std::min(chunk, text.size() - c * chunk);
     const auto symbols = text.read(
         c * chunk, std::span(buffer).first(std::min(chunk + keys.length(), text.size() - c * chunk)));
-    below += vectorised([&, counters = counts.data(), range = counts.size()] {
+    shared.count([&, range = counts.size()](const Counter* counters, auto add) {
       u64 key = 0;
       u64 count = 0;
       u64 lesser_keys = 0;
@@ -31,21 +34,16 @@ u64 count_keys(Context& context, const TextSource& text, const PrefixKeys& keys,
         count += key - first < range;
         lesser_keys += key < first;
       }
-      if (context.threads() == 1) {
-        for_each_prefetched(
-            0, count, [&](u64 i) { return counters + found[i]; }, [&](u64 i) { ++counters[found[i]]; });
-      } else if (count > 0 && std::equal(found.begin() + 1, found.begin() + count,
-                                         found.begin())) {  // threads would fight over a run's counter
-        __atomic_fetch_add(counters + found[0], count, __ATOMIC_RELAXED);
-      } else {
-        for_each_prefetched(
-            0, count, [&](u64 i) { return counters + found[i]; },
-            [&](u64 i) { __atomic_fetch_add(counters + found[i], 1, __ATOMIC_RELAXED); });
-      }
-      return lesser_keys;
+      below += lesser_keys;
+      // Threads would fight over a run's counter.
+      if (count > 0 && std::equal(found.begin() + 1, found.begin() + count, found.begin()))
+        return add(found[0], count);
+      for_each_prefetched(
+          0, count, [&](u64 i) { return counters + found[i]; }, [&](u64 i) { add(found[i], 1); });
     });
     context.advance(size);
   });
+  shared.finish();
   return below;
 }
 
@@ -57,7 +55,6 @@ void compute(Context& context, const TextSource& text, const PrefixKeys& keys, u
   context.begin_phase("table", divide_up(last - first, counts.size()) * text.size());
   for (; first < last; first += counts.size()) {
     const auto own = counts.span().first(std::min(counts.size(), last - first));
-    parallel_fill(context, own, Counter{0});
     u64 total = count_keys(context, text, keys, first, own);
     std::array<u64, 2048> entries;
     for (u64 done = 0; done < own.size(); done += entries.size()) {

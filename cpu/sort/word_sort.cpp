@@ -94,8 +94,7 @@ void radix_sort(u64* words, u64 count, u64* scratch, unsigned low_bit) {
   if (differing == 0) return;
   const unsigned first = trailing_zeros(differing);
   const unsigned bits = bits_for(differing) - first;
-  const auto passes =
-      static_cast<unsigned>(divide_up(bits, std::clamp(bits_for(count) - 1, 8U, widest_digit)));
+  const auto passes = static_cast<unsigned>(divide_up(bits, std::clamp(bits_for(count), 8U, widest_digit)));
   const auto run = [&]<unsigned rounded>() {
     radix_sort<rounded>(words, count, scratch, first, static_cast<unsigned>(divide_up(bits, rounded)));
   };

@@ -23,9 +23,10 @@ struct stat status_of(const File& file) {
 void wait_until_ready(const Context& context, int descriptor, short event) {
   constexpr int patience_ms = 100;
   pollfd waiting{descriptor, event, 0};
-  do {
+  for (int ready = 0; ready == 0 || (ready < 0 && errno == EINTR);) {
     context.check_cancelled();
-  } while (poll(&waiting, 1, patience_ms) == 0);
+    ready = poll(&waiting, 1, patience_ms);
+  }
 }
 
 bool should_retry() { return errno == EINTR || errno == EAGAIN; }

@@ -11,7 +11,11 @@
 namespace gpusa::detail {
 namespace {
 
-#ifdef __SANITIZE_ADDRESS__
+#ifndef __has_feature
+#define __has_feature(name) 0  // NOLINT(bugprone-reserved-identifier): clang's, which older GCC lacks
+#endif
+
+#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
 constexpr u64 smallest_mapping = ~u64{0};  // the sanitizer guards only the heap
 #else
 constexpr u64 smallest_mapping = 256 * kib;  // malloc would keep larger blocks resident after a free

@@ -5,6 +5,8 @@
 
 #include <gpusa/gpusa.h>
 
+/* NOLINTBEGIN(modernize-use-nullptr): this is C */
+
 typedef uint8_t sauchar_t;
 typedef int32_t saint_t;
 typedef int32_t saidx_t;
@@ -27,5 +29,7 @@ static inline saidx_t divbwt(const sauchar_t* text, sauchar_t* bwt, const saidx_
   if (!text || !bwt || n < 0) return -1;
   return gpusa_bwt(text, (size_t)n, bwt, &primary_index, NULL) == GPUSA_OK ? (saidx_t)primary_index : -2;
 }
+
+/* NOLINTEND(modernize-use-nullptr) */
 
 #endif

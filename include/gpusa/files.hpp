@@ -78,7 +78,8 @@ GPUSA_API void export_array(const std::string& index, Array array, const ArrayFi
 GPUSA_API void write_file(const std::string& path, std::string_view contents);
 
 // Calls take(name, sequence) for each record of a FASTA, FASTQ or BAM file, in upper case. Any other file has
-// a pattern on each line that is not empty, which is its own name.
+// a pattern on each line that is not empty, which is its own name; its blanks are dropped if Options::kind is
+// a collection.
 GPUSA_API void read_queries(const std::string& path,
                             const std::function<void(std::string_view, std::string_view)>& take,
                             const Options& options = {});

@@ -200,5 +200,6 @@ def test_help_has_examples_and_the_manuals_have_every_option(command):
     [("lo", "locate"), ("build --res", "--resume"), ("sa --algorithm gs", "gsaca"), ("export x b", "bwt")],
 )
 def test_bash_completion(line, expected):
-    script = f"source {ROOT}/cli/completion.bash; COMP_WORDS=(gpusa {line}); COMP_CWORD={len(line.split())}; _gpusa; echo ${{COMPREPLY[@]}}"
+    script = f"source {ROOT}/cli/completion.bash; COMP_WORDS=(gpusa {line}); COMP_CWORD={len(line.split())}"
+    script += "; _gpusa; echo ${COMPREPLY[@]}"
     assert shell(script).stdout.decode().split() == [expected]

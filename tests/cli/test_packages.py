@@ -1,7 +1,6 @@
 """gpusa from outside its checkout: the Debian package, FetchContent, pkg-config and the examples."""
 
 import gzip
-import os
 import shutil
 from pathlib import Path
 
@@ -55,7 +54,8 @@ def test_the_debian_package_serves_the_command_cmake_and_pkg_config():
 def test_fetch_content_without_cuda():
     shutil.copytree(ROOT, "repository", ignore=shutil.ignore_patterns(".*", "build", "build-*", "example"))
     shell(
-        "cd repository && git init -qb main && git add . && git -c user.name=test -c user.email=test@localhost commit -qm all"
+        "cd repository && git init -qb main && git add . "
+        "&& git -c user.name=test -c user.email=test@localhost commit -qm all"
     )
     build_examples(
         f"-DGPUSA_GIT_URL=file://{Path('repository').resolve()}",
@@ -74,7 +74,5 @@ def test_the_device_pointer_example():
 def test_the_snakemake_rules():
     write("genome.fa.gz", gzip.compress(b">chr\nTTGATTACA\n"))
     write("primers.fa", b">p\nGATTACA\n")
-    shell(
-        f"XDG_CACHE_HOME={os.getcwd()} snakemake --cores 1 --snakefile {ROOT}/examples/Snakefile genome.primers.bed"
-    )
+    shell(f"XDG_CACHE_HOME=$PWD snakemake -c1 -s {ROOT}/examples/Snakefile genome.primers.bed")
     assert Path("genome.primers.bed").read_text() == "chr\t2\t9\tp\t0\t+\n"

@@ -113,7 +113,10 @@ int top_bit(T a) {
 template <class T, class F>
 T saturate(F x) {
   using limits = std::numeric_limits<T>;
-  return x != x ? T(0) : x <= F(limits::min()) ? limits::min() : x >= F(limits::max()) ? limits::max() : T(x);
+  return std::isnan(x)           ? T(0)
+         : x <= F(limits::min()) ? limits::min()
+         : x >= F(limits::max()) ? limits::max()
+                                 : T(x);
 }
 
 template <class T>

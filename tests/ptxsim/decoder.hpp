@@ -196,7 +196,7 @@ class Decoder {
       else if (*at != "," && *at != "|")
         o.names.push_back(*at);
     }
-    current_.text = Token(opcode.data(), at++->data() - opcode.data());
+    current_.text = Token(opcode.begin(), at++->begin());
     translate(Opcode(opcode), operands);
   }
 

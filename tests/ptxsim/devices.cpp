@@ -5,7 +5,7 @@ namespace ptxsim {
 namespace {
 
 [[gnu::destructor]] void report() {
-  const char* path = std::getenv("PTXSIM_REPORT");
+  const char* path = secure_getenv("PTXSIM_REPORT");
   Runtime& rt = runtime();
   std::FILE* out = path && rt.allocations > 0 ? std::fopen(path, "w") : nullptr;
   if (!out) return;
@@ -17,17 +17,17 @@ namespace {
   }
   u64 peak = 0, in_use = 0, leaked = 0;
   for (const Device& d : rt.devices) peak = std::max(peak, d.peak), in_use += d.peak > 0, leaked += d.used;
-  std::fprintf(out,
-               "traffic_bytes %lu\nwarp_instructions %lu\nlaunches %lu\nhost_waits %lu\nallocations "
-               "%lu\npeak_device_bytes %lu\n"
-               "devices_used %lu\nto_device_bytes %lu\nto_host_bytes %lu\nleaked_device_bytes %lu\n\n# "
-               "traffic_bytes warp_instructions launches kernel\n",
-               total.traffic, total.instructions, total.launches, rt.waits, rt.allocations, peak, in_use,
-               rt.to_device, rt.to_host, leaked);
+  (void)std::fprintf(out,
+                     "traffic_bytes %lu\nwarp_instructions %lu\nlaunches %lu\nhost_waits %lu\nallocations "
+                     "%lu\npeak_device_bytes %lu\n"
+                     "devices_used %lu\nto_device_bytes %lu\nto_host_bytes %lu\nleaked_device_bytes %lu\n\n# "
+                     "traffic_bytes warp_instructions launches kernel\n",
+                     total.traffic, total.instructions, total.launches, rt.waits, rt.allocations, peak,
+                     in_use, rt.to_device, rt.to_host, leaked);
   for (const auto& [traffic, name] : by_traffic)
-    std::fprintf(out, "%lu %lu %lu %.400s\n", traffic, rt.costs[*name].instructions, rt.costs[*name].launches,
-                 name->c_str());
-  std::fclose(out);
+    (void)std::fprintf(out, "%lu %lu %lu %.400s\n", traffic, rt.costs[*name].instructions,
+                       rt.costs[*name].launches, name->c_str());
+  (void)std::fclose(out);
 }
 
 }  // namespace
@@ -38,7 +38,8 @@ using namespace ptxsim;
 extern "C" {
 
 cudaError_t cudaGetDeviceCount(int* out) {
-  return (*out = runtime().devices.size()) ? cudaSuccess : error(cudaErrorNoDevice);
+  *out = runtime().devices.size();
+  return *out > 0 ? cudaSuccess : error(cudaErrorNoDevice);
 }
 cudaError_t cudaGetDevice(int* out) {
   ON_DEVICE;

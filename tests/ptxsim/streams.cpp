@@ -5,7 +5,7 @@ namespace ptxsim {
 namespace {
 
 void wait_for(CUstream_st* waiter, CUstream_st* other, u64 mark) {
-  if (other->done < mark) waiter->queue.push_back([=] { other->run_to(mark); });
+  if (other->done < mark) waiter->queue.emplace_back([=] { other->run_to(mark); });
 }
 
 }  // namespace

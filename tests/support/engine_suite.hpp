@@ -35,7 +35,7 @@ struct EngineNames {
   template <class Type>
   static std::string GetName(int) {
     return name(Type::engine);
-  }  // NOLINT(readability-identifier-naming): GoogleTest's
+  }
 };
 
 void test_shortest_texts(Engine engine);

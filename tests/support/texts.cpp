@@ -31,7 +31,10 @@ std::string repeat(std::string_view unit, std::size_t size) {
 std::string fibonacci(std::size_t size) {
   std::string shorter = "a";
   std::string text = "ab";
-  while (text.size() < size) shorter = std::exchange(text, text + shorter);
+  while (text.size() < size) {
+    shorter.insert(0, text);
+    std::swap(shorter, text);
+  }
   return text.substr(0, size);
 }
 

@@ -42,7 +42,7 @@ u64 sort_lms_suffixes(Context& context, const Level& level, Index* sa, Scratch s
   if (count == 0) return 0;
   scratch.add(sa + 2 * count + 1, sa + level.size);
   const LmsSet<Index> set(context, scratch, level.size);
-  auto* const items = reinterpret_cast<u64*>(sa + reinterpret_cast<u64>(sa) % 8 / sizeof(Index));
+  auto* const items = reinterpret_cast<u64*>(reinterpret_cast<u64>(sa) % alignof(u64) == 0 ? sa : sa + 1);
   sorter.sort(items, Scratch(scratch).take<u64>(sorter.useful_scratch() * context.threads()),
               [set](u64 p) { set.insert(p); });
   if (sizeof(Index) < sizeof(u64)) narrow_in_place(context, items, count, sa);

@@ -1,4 +1,6 @@
 // FASTA, FASTQ, and patterns one to a line.
+#include <algorithm>
+
 #include "cpu/support/cpu_features.hpp"
 #include "cpu/text/read/line_scanner.hpp"
 #include "cpu/text/read/sequence_file.hpp"
@@ -168,12 +170,16 @@ class FastqParser final : public TextParser {
 
 class LineParser final : public TextParser {
  public:
-  using TextParser::TextParser;
+  LineParser(BufferedStream stream, bool keep_blanks)
+      : TextParser(std::move(stream)), keep_blanks_(keep_blanks) {}
 
   bool next_record(std::string& name) override {
-    for (line_.clear(); line_.empty() && scanner_.peek() != LineScanner::end_of_file;)
+    for (line_.clear(); line_.empty() && scanner_.peek() != LineScanner::end_of_file;) {
       scanner_.finish_line([&](std::string_view piece) { line_ += piece; });
+      if (!keep_blanks_) std::erase_if(line_, LineScanner::is_blank);
+    }
     name = line_;
+    std::replace(name.begin(), name.end(), '\t', ' ');  // it goes into a table
     given_ = 0;
     return !line_.empty();
   }
@@ -185,6 +191,7 @@ class LineParser final : public TextParser {
   }
 
  private:
+  bool keep_blanks_;
   std::string line_;
   u64 given_ = 0;
 };
@@ -197,8 +204,8 @@ std::unique_ptr<Parser> parse_fasta(BufferedStream stream) {
 std::unique_ptr<Parser> parse_fastq(BufferedStream stream) {
   return std::make_unique<FastqParser>(std::move(stream));
 }
-std::unique_ptr<Parser> parse_lines(BufferedStream stream) {
-  return std::make_unique<LineParser>(std::move(stream));
+std::unique_ptr<Parser> parse_lines(BufferedStream stream, bool keep_blanks) {
+  return std::make_unique<LineParser>(std::move(stream), keep_blanks);
 }
 
 }  // namespace gpusa::detail

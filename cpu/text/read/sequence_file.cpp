@@ -89,7 +89,7 @@ SequenceFile::SequenceFile(Context& context, File file, Format format, Other oth
     else if (format_ == Format::bam)
       parser_ = parse_bam(std::move(stream));
     else if (other == Other::lines)
-      parser_ = parse_lines(to_utf8(std::move(stream)));
+      parser_ = parse_lines(to_utf8(std::move(stream)), !context.is_collection());
     else
       parser_ = std::make_unique<RawParser>(std::move(stream));
   } catch (const Malformed& fault) {

@@ -21,7 +21,7 @@ class Parser {
 
 std::unique_ptr<Parser> parse_fasta(BufferedStream stream);
 std::unique_ptr<Parser> parse_fastq(BufferedStream stream);
-std::unique_ptr<Parser> parse_lines(BufferedStream stream);
+std::unique_ptr<Parser> parse_lines(BufferedStream stream, bool keep_blanks);
 std::unique_ptr<Parser> parse_bam(BufferedStream stream);
 
 // A raw file is one record; one of lines has a record a line. Faults are InputErrors with the file and the

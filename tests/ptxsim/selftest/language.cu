@@ -15,36 +15,9 @@
 #include <numeric>
 #include <random>
 #include <vector>
-using u8 = unsigned char;
-using u32 = unsigned;
-using u64 = unsigned long long;
-using u128 = unsigned __int128;
-template <class T>
-using dv = thrust::device_vector<T>;
-template <class T>
-T* raw(dv<T>& v) {
-  return thrust::raw_pointer_cast(v.data());
-}
-template <class T>
-std::vector<T> host(const dv<T>& d) {
-  std::vector<T> h(d.size());
-  thrust::copy(d.begin(), d.end(), h.begin());
-  return h;
-}
-int bad = 0;
-void ok(const char* n, bool b) {
-  printf("%s %s\n", b ? "ok  " : "FAIL", n);
-  fflush(stdout);
-  bad += !b;
-}
-template <class F>
-void twice(F f) {
-  size_t b = 0;
-  f(nullptr, b);
-  dv<char> t(b + 1);
-  if (f(raw(t), b) != cudaSuccess) ok("cub call", false);
-  cudaDeviceSynchronize();
-}
+
+#include "common.cuh"
+
 template <class F>
 void both(const char* name, const std::vector<u64>& k, F f) {
   dv<u64> a(k), o(k.size());
@@ -80,15 +53,10 @@ __global__ void warps(const u32* in, u64* out, int n) {
   if (g.thread_rank() == 0) cuda::atomic_ref<u64, cuda::thread_scope_device>(out[1]).fetch_add(g.size());
   atomicMax(out + 2, u64(v));
 }
-int main() {
-  std::mt19937_64 r(2);
-  const int n = 30011;
-  std::vector<u64> k(n);
-  for (auto& x : k) x = r() >> (r() % 64);
-  std::vector<u32> s(n);
-  for (auto& x : s) x = r() % 1000;
-  std::vector<u32> id(n);
-  std::iota(id.begin(), id.end(), 0);
+
+void check_arithmetic(Data& data) {
+  auto& r = data.r;
+  auto& k = data.k;
   both("bit functions", k, [] __host__ __device__(u64 a, u64 b) -> u64 {
     return cuda::std::countl_zero(a) + 64 * cuda::std::countr_zero(b) + 4096 * cuda::std::popcount(a ^ b) +
            cuda::std::rotl(a, b & 63) + cuda::std::bit_width(u32(a));
@@ -128,6 +96,13 @@ int main() {
   for (auto& c : t.code) c = r();
   both("table argument", k,
        [t] __host__ __device__(u64 a, u64 b) -> u64 { return t.code[a & 255] << 8 | t.code[b & 255]; });
+}
+
+void check_kernels_and_calls(Data& data) {
+  const int n = data.n;
+  auto& k = data.k;
+  auto& s = data.s;
+  auto& id = data.id;
   {
     u32 w[4] = {1, 10, 100, 1000};
     cudaMemcpyToSymbol(table, w, sizeof w);
@@ -211,5 +186,14 @@ int main() {
                      [&](u32 x, u32 y) { return std::tie(s[x], k[x]) < std::tie(s[y], k[y]); });
     ok("zip sort on a stream", host(v) == e);
   }
+}
+
+int main() try {
+  Data data(30011, 2, 64);
+  check_arithmetic(data);
+  check_kernels_and_calls(data);
   return bad;
+} catch (const std::exception& error) {
+  puts(error.what());
+  return 1;
 }
