@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 scripts/dependencies.sh build test lint
 cmake --preset sanitize -G Ninja -DGPUSA_WARNINGS_AS_ERRORS=ON
 cmake --build build-sanitize --parallel "$(nproc)"
-ctest --test-dir build-sanitize --parallel "$(nproc)" --output-on-failure --no-tests=error | tail -n 40
+ctest --test-dir build-sanitize --parallel "$(nproc)" --output-on-failure --no-tests=error
 
 fixtures=$PWD/tests/index/fixtures
 cd build-sanitize

@@ -2,7 +2,16 @@ find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(DIVSUFSORT REQUIRED IMPORTED_TARGET libdivsufsort)
-include(GoogleTest)
+
+# One CTest entry for each GoogleTest filter, so that they run side by side.
+function(add_test_groups program)
+  foreach(filter ${ARGN})
+    string(REGEX REPLACE "^-.*" "others" name ${filter})
+    add_test(NAME ${program}.${name} COMMAND ${program} --gtest_brief=1 --gtest_filter=${filter}*)
+    set_tests_properties(${program}.${name} PROPERTIES ENVIRONMENT "PTXSIM_RACES=1;PTXSIM_DEVICES=2" TIMEOUT 900
+                                                       FAIL_REGULAR_EXPRESSION " 0 tests from")
+  endforeach()
+endfunction()
 
 add_library(test_support OBJECT support/engine_suite.cpp support/main.cpp support/texts.cpp)
 gpusa_configure(test_support)
@@ -25,7 +34,8 @@ add_executable(
 gpusa_configure(host-tests)
 target_compile_definitions(host-tests PRIVATE GPUSA_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/index/fixtures")
 target_link_libraries(host-tests PRIVATE test_support rapidcheck gpusa_file_objects ${under_test})
-gtest_discover_tests(host-tests DISCOVERY_MODE PRE_TEST NO_PRETTY_TYPES PROPERTIES TIMEOUT 600)
+add_test_groups(host-tests -Host/ Host/Engines/sais Host/Engines/gsaca Host/Engines/partition Host/Engines/doubling
+                Host/Engines/dc3 Host/Engines/external_dc3 Host/Engines/external_doubling)
 
 if(GPUSA_WITH_CUDA)
   target_link_libraries(host-tests PRIVATE CUDA::cudart_static)
@@ -40,12 +50,7 @@ if(GPUSA_WITH_CUDA)
   else()
     link_interpreter(cuda-tests)
   endif()
-  foreach(part "Cuda/Engines/doubling" "Cuda/Engines/dc3_recursive" "Cuda/Engines/dc3_hybrid" "Cuda/Engines/partition"
-               "Cuda/Engines/external" Device)
-    add_test(NAME cuda.${part} COMMAND cuda-tests --gtest_filter=${part}*)
-    set_tests_properties(cuda.${part} PROPERTIES ENVIRONMENT "PTXSIM_RACES=1;PTXSIM_DEVICES=2" TIMEOUT 900
-                                                 FAIL_REGULAR_EXPRESSION "Running 0 tests")
-  endforeach()
+  add_test_groups(cuda-tests -Cuda/ Cuda/Engines/doubling Cuda/Engines/dc3 Cuda/Engines/partition Cuda/Engines/external)
 
   # The interpreter reads PTX for compute 7.5 to 8.9, which a build for a newer GPU lacks.
   if(TARGET gpusa_cli AND CMAKE_CUDA_ARCHITECTURES MATCHES "(^|;)(75|8[0-9])(-virtual)?(;|$)")

@@ -29,7 +29,7 @@ bool pack_block(const Alphabet& alphabet, const u8* __restrict symbols, u8* __re
     for (u64 i = 0; i < block; i += 2) {
       codes[i / 2] =
           static_cast<u8>(alphabet.code_of[symbols[i]] << 4 | (alphabet.code_of[symbols[i + 1]] & 15));
-      rare |= static_cast<u8>(alphabet.is_rare[symbols[i]] | alphabet.is_rare[symbols[i + 1]]);
+      rare |= u8{alphabet.is_rare[symbols[i]]} | u8{alphabet.is_rare[symbols[i + 1]]};
     }
   } else {
     std::memcpy(codes, symbols, block);
