@@ -33,7 +33,10 @@ class ByteInducer {
         level_(level),
         sa_(sa),
         scratch_(scratch),
-        share_(std::min(context.threads() == 1 ? serial_share : std::clamp(level.size / 64 / context.threads(), serial_share, longest_share), level.size / context.threads() + 1)) {
+        share_(std::min(context.threads() == 1
+                            ? serial_share
+                            : std::clamp(level.size / 64 / context.threads(), serial_share, longest_share),
+                        level.size / context.threads() + 1)) {
     for (unsigned t = 0; t < context.threads(); ++t)
       lists_.push_back({scratch_.take<Index>(share_ + 1).data(), scratch_.take<u8>(share_).data(), 0, {}});
   }
