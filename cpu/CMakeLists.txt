@@ -26,6 +26,7 @@ add_library(
   sort/check.cpp
   sort/derived_arrays.cpp
   sort/gsaca/gsaca.cpp
+  sort/gsaca/shortened_text.cpp
   sort/inverse_bwt.cpp
   sort/on_primitives.cpp
   sort/partition/bin_sorter.cpp
@@ -37,6 +38,7 @@ add_library(
   sort/partition/sample.cpp
   sort/partition/suffix_order.cpp
   sort/prefix/level.cpp
+  sort/run_levels.cpp
   sort/sais/induce_bytes.cpp
   sort/sais/induce_lcp.cpp
   sort/sais/induce_names.cpp

@@ -173,6 +173,24 @@ void test_runs_and_periods(Engine engine) {
               steps + std::string(300, 'C') + 'G' + std::string(300, 'C') + 'A' + std::string(300, 'C'));
 }
 
+// Of lengths that differ by little or nothing, before lesser and greater symbols, and at both ends.
+void test_long_runs(Engine engine) {
+  for (std::size_t seed = 0; seed < scaled(engine, 8, 1); ++seed) {
+    Random random(seed);
+    std::string text;
+    for (std::size_t run = 0; run < 3 + 2 * seed; ++run) {
+      const std::array<std::size_t, 4> lengths{254 + random() % 6, 400, 600 + random() % 2, random() % 700};
+      text += random_text(random, run % 3, "AT");
+      text += std::string(lengths.at(random() % 4), "CCG\xFF"[random() % 4]);
+    }
+    seed % 2 == 0 ? expect_raw(engine, text + std::string(seed * 100, '\0'))
+                  : expect_records(engine, cut(random, text, 900));
+  }
+  std::vector<std::string> records(300);  // separators in a row are no run
+  records.emplace_back(600, 'A');
+  expect_records(engine, records);
+}
+
 void test_extreme_bytes(Engine engine) {
   Random random(1);
   expect_raw(engine, std::string(300, '\0'));
@@ -260,6 +278,10 @@ void test_long_texts(Engine engine) {
                                       std::string(size / 2, 'A') + genome(random, size / 8)}) {
     expect_arrays(engine, bytes(text), TextKind::raw, reference_arrays(bytes(text)));
   }
+  std::string gaps = random_text(random, 500, "ACGT");
+  for (const char* after : {"A", "T", "AC", "TA", "A"})
+    gaps += std::string(size / 20 + random() % 2, 'N') + after;
+  expect_arrays(engine, bytes(gaps), TextKind::raw, reference_arrays(bytes(gaps)));
   const Bytes reads = collection(cut(random, repeat(random_text(random, 3001, "ACGT"), size / 2), 40));
   expect_arrays(engine, reads, TextKind::collection, naive_arrays(reads, TextKind::collection));
 }

@@ -40,6 +40,7 @@ struct EngineNames {
 
 void test_shortest_texts(Engine engine);
 void test_runs_and_periods(Engine engine);
+void test_long_runs(Engine engine);
 void test_extreme_bytes(Engine engine);
 void test_empty_and_identical_records(Engine engine);
 void test_rare_symbols(Engine engine);
@@ -54,6 +55,7 @@ TYPED_TEST_SUITE_P(Engines);
 
 TYPED_TEST_P(Engines, SortShortestTexts) { test_shortest_texts(TypeParam::engine); }
 TYPED_TEST_P(Engines, SortRunsPeriodsAndFibonacci) { test_runs_and_periods(TypeParam::engine); }
+TYPED_TEST_P(Engines, SortLongRuns) { test_long_runs(TypeParam::engine); }
 TYPED_TEST_P(Engines, SortBytes0And255) { test_extreme_bytes(TypeParam::engine); }
 TYPED_TEST_P(Engines, SortEmptyAndIdenticalRecords) { test_empty_and_identical_records(TypeParam::engine); }
 TYPED_TEST_P(Engines, SortRunsOfNAndIupacCodes) { test_rare_symbols(TypeParam::engine); }
@@ -62,8 +64,9 @@ TYPED_TEST_P(Engines, SortRandomTexts) { test_random_texts(TypeParam::engine); }
 TYPED_TEST_P(Engines, SortOrRefuseWideSymbols) { test_wide_symbols(TypeParam::engine); }
 TYPED_TEST_P(Engines, SortLongTexts) { test_long_texts(TypeParam::engine); }
 
-REGISTER_TYPED_TEST_SUITE_P(Engines, SortShortestTexts, SortRunsPeriodsAndFibonacci, SortBytes0And255,
-                            SortEmptyAndIdenticalRecords, SortRunsOfNAndIupacCodes, SortLengthsNearBoundaries,
-                            SortRandomTexts, SortOrRefuseWideSymbols, SortLongTexts);
+REGISTER_TYPED_TEST_SUITE_P(Engines, SortShortestTexts, SortRunsPeriodsAndFibonacci, SortLongRuns,
+                            SortBytes0And255, SortEmptyAndIdenticalRecords, SortRunsOfNAndIupacCodes,
+                            SortLengthsNearBoundaries, SortRandomTexts, SortOrRefuseWideSymbols,
+                            SortLongTexts);
 
 }  // namespace gpusa::test

@@ -1,5 +1,6 @@
 #include "cpu/sort/gsaca/gsaca.hpp"
 
+#include "cpu/sort/gsaca/shortened_text.hpp"
 #include "cpu/sort/prefix/prefix_sort.hpp"
 
 namespace gpusa::detail {
@@ -293,7 +294,10 @@ class Gsaca {
 
 template <class Index>
 void sort_by_gsaca(Context& context, std::span<const u8> text, Index* sa) {
+  const auto shortened = ShortenedText::of(context, text);
+  if (shortened) text = shortened->symbols();
   Gsaca<Index>(context, ByteLevel(context, text.data(), text.size(), context.is_collection()), sa).run();
+  if (shortened) shortened->expand(sa);
 }
 
 template <class Index>

@@ -8,7 +8,7 @@
 
 namespace gpusa::detail {
 
-// Beside the text and the result. The worst case is a text of one symbol.
+// Beside the text and the result. The worst case is a text of a short period.
 template <class Index>
 constexpr u64 gsaca_bytes(u64 n) {
   return n * 4 * sizeof(Index) + n + 4 * mib;

@@ -90,7 +90,8 @@ u64 Partitions::last_before(const Partition& partition) const {
   const Partition& before = (&partition)[-1];
   std::optional<u64> last;
   if (before.rare_symbol) {
-    for_each_rare_suffix(context_, order_, runs_, *before.rare_symbol, [&](u64 p, u64, bool) { last = p; });
+    for_each_rare_suffixes(context_, order_, runs_, *before.rare_symbol,
+                           [&](const RareSuffixes& suffixes) { last = suffixes.last(); });
     return last.value_or(0);
   }
   u64 bin = before.last_bin - 1;
@@ -113,7 +114,8 @@ u64 Partitions::disk_bytes() const {
 }
 
 void Partitions::sort(const Partition& partition) {
-  if (partition.rare_symbol) return output_rare_suffixes(partition);
+  if (partition.rare_symbol)
+    return order_.has_ranks() ? output_rare_suffixes(partition) : output_sampled_rare_suffixes(partition);
   if (partition.size <= items_.size()) return sort_bins(partition);
   u64 slot = partition.first_slot;
   for_each_part_of_bin(context_, order_, layout_, bins_, partition.first_bin, items_.span(),
@@ -126,32 +128,52 @@ void Partitions::sort(const Partition& partition) {
 }
 
 void Partitions::output_rare_suffixes(const Partition& partition) {
-  const u8 symbol = partition.rare_symbol.value_or(0);
+  u64 slot = partition.first_slot;
+  for_each_rare_suffixes(
+      context_, order_, runs_, partition.rare_symbol.value_or(0), [&](const RareSuffixes& suffixes) {
+        const auto output = [&](u64 task) {
+          const u64 begin = task * items_per_task;
+          const u64 end = std::min(suffixes.size(), begin + items_per_task);
+          BlockWriter writer(output_, slot + begin);
+          suffixes.for_each(begin, end, [&](u64 p, u64 common, bool) {
+            writer.push(p, common, output_.extras.bwt ? symbol_before(order_.text, p) : 0);
+          });
+          writer.flush();
+        };
+        const u64 tasks = divide_up(suffixes.size(), items_per_task);
+        for_each_in_order(
+            context_, tasks, tasks,
+            [&](u64 task) {
+              if (output_.any_order) output(task);
+            },
+            [&](u64 task) {
+              if (!output_.any_order) output(task);
+              context_.advance(std::min(items_per_task, suffixes.size() - task * items_per_task));
+            });
+        slot += suffixes.size();
+        previous_ = suffixes.last();
+      });
+}
+
+void Partitions::output_sampled_rare_suffixes(const Partition& partition) {
+  const u64 period = order_.cover.period();
   BlockWriter writer(output_, partition.first_slot);
-  u64 last = 0;
-  u64 count = 0;
-  const auto write = [&](u64 p, u64 common) {
-    writer.push(last = p, common, output_.extras.bwt ? symbol_before(order_.text, p) : 0);
-    if (++count % items_per_task == 0) context_.advance(items_per_task);
-  };
-  if (order_.has_ranks()) {
-    for_each_rare_suffix(context_, order_, runs_, symbol, [&](u64 p, u64 common, bool) { write(p, common); });
-  } else {
-    const u64 period = order_.cover.period();
-    u64 least = 0;  // since the last sampled suffix: the period if all were tied, else one more at most
-    bool all_tied = false;
-    for_each_rare_suffix(context_, order_, runs_, symbol, [&](u64 p, u64 common, bool tied) {
-      least = std::min(least, common);
-      all_tied &= tied;
-      if (!order_.cover.contains(p)) return;
-      write(p, least < period ? least : all_tied ? period : period + 1);
-      least = period;
-      all_tied = true;
-    });
-  }
+  u64 least = 0;  // since the last sampled suffix: the period if all were tied, else one more at most
+  bool all_tied = false;
+  for_each_rare_suffixes(context_, order_, runs_, partition.rare_symbol.value_or(0),
+                         [&](const RareSuffixes& suffixes) {
+                           suffixes.for_each(0, suffixes.size(), [&](u64 p, u64 common, bool tied) {
+                             least = std::min(least, common);
+                             all_tied &= tied;
+                             if (!order_.cover.contains(p)) return;
+                             writer.push(p, least < period ? least : all_tied ? period : period + 1, 0);
+                             previous_ = p;
+                             least = period;
+                             all_tied = true;
+                           });
+                         });
   writer.flush();
-  context_.advance(count % items_per_task);
-  previous_ = last;
+  context_.advance(partition.size);
 }
 
 // Tasks sort runs of bins, and the sink takes the finished ones meanwhile.

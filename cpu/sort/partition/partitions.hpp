@@ -54,6 +54,7 @@ class Partitions {
  private:
   void divide(u64 most);
   void output_rare_suffixes(const Partition& partition);
+  void output_sampled_rare_suffixes(const Partition& partition);
   void sort_bins(const Partition& partition);
   void sort_batch(std::span<u64> items, u64 first_bin, u64 last_bin) const;
   void complete(std::span<u64> items, u64 slot) const;

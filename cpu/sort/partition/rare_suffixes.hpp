@@ -1,49 +1,41 @@
-// The suffixes that start with a rare symbol. Their order follows from that of the suffixes after the runs,
-// so a run of any length is listed in linear time, and is never held or sorted.
+// The suffixes that start with a rare symbol, in order and with their lcps.
 #pragma once
 
 #include "cpu/sort/partition/suffix_order.hpp"
+#include "cpu/sort/run_levels.hpp"
 
 namespace gpusa::detail {
 
-// The suffixes at end - remaining of each run, for `remaining` from `first` to `last`, up or down.
-struct RunLevels {
-  struct Run {
-    u64 end;
-    u64 lcp;  // of what follows it with what follows the run before
-  };
-  std::span<const Run> runs;
-  u64 first;
-  u64 last;
+// Working memory for each run of the symbol.
+inline constexpr u64 rare_suffix_bytes_per_run = sizeof(SymbolRun) + run_levels_bytes_per_run + sizeof(u64);
+
+// Neighbours in the suffix array.
+struct RareSuffixes {
+  RunLevels levels;
+  std::span<const u64>
+      lcp_after;          // of what follows each run with what follows the one before; none for separators
+  u64 previous_distance;  // from the suffix before these to the end of its run
+  u64 period;
+
+  u64 size() const { return levels.size(); }
+
+  // Calls take(position, lcp, tied) for [begin, end) of them. `tied`: an order without ranks cannot tell it
+  // from the one before.
+  template <class F>
+  void for_each(u64 begin, u64 end, const F& take) const {
+    if (lcp_after.empty())
+      return levels.for_each(begin, end, [&](u64, u64, u64 p) { take(p, u64{0}, false); });
+    levels.for_each(begin, end, [&take, own = *this](u64 level, u64 run, u64 p) {
+      const u64 distance = own.levels.distance(level);
+      if (run > 0) return take(p, distance + own.lcp_after[run], own.lcp_after[run] >= own.period);
+      take(p, lesser(distance, level > 0 ? own.levels.distance(level - 1) : own.previous_distance), false);
+    });
+  }
+
+  u64 last() const { return levels.ends.back() - levels.last; }
 };
 
-// Working memory for each run of the symbol.
-inline constexpr u64 rare_suffix_bytes_per_run = 40;
-
-void for_each_run_levels(Context& context, const SuffixOrder& order, std::span<const RareRun> runs, u8 symbol,
-                         FunctionRef<void(const RunLevels&)> take);
-
-// Calls take(position, lcp, tied) in order. `tied`: an order without ranks cannot tell it from the one
-// before.
-template <class F>
-void for_each_rare_suffix(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
-                          u8 symbol, const F& take) {
-  if (order.text.collection && symbol == 0) {
-    for (const RareRun& run : runs) {
-      if (run.symbol == 0) take(run.begin, u64{0}, false);
-    }
-    return;
-  }
-  u64 previous = 0;
-  for_each_run_levels(context, order, runs, symbol, [&](const RunLevels& levels) {
-    for (u64 remaining = levels.first;;
-         remaining = levels.first < levels.last ? remaining + 1 : remaining - 1) {
-      take(levels.runs[0].end - remaining, lesser(std::exchange(previous, remaining), remaining), false);
-      for (const RunLevels::Run& run : levels.runs.subspan(1))
-        take(run.end - remaining, remaining + run.lcp, run.lcp >= order.cover.period());
-      if (remaining == levels.last) break;
-    }
-  });
-}
+void for_each_rare_suffixes(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
+                            u8 symbol, FunctionRef<void(const RareSuffixes&)> take);
 
 }  // namespace gpusa::detail

@@ -1,0 +1,48 @@
+// A text with its long runs of one symbol cut short. The runs keep their order by length, and so all suffixes
+// keep theirs, but for those that start deep inside a run. These need no sorting.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "cpu/support/context.hpp"
+
+namespace gpusa::detail {
+
+class ShortenedText {
+ public:
+  // None, unless a sixteenth of the text can be cut.
+  static std::optional<ShortenedText> of(Context& context, std::span<const u8> text);
+
+  std::span<const u8> symbols() const { return symbols_.span(); }
+
+  // Turns the suffix array of symbols(), at the start of `sa`, into that of the whole text.
+  template <class Index>
+  void expand(Index* sa) const;
+
+ private:
+  // Of a long run, but for its last `tail` symbols, which are sorted like any others.
+  struct Cut {
+    u64 end;
+    u64 length;
+    u64 short_end;
+    u64 short_length;
+  };
+
+  static constexpr u64 tail = 256;
+
+  ShortenedText(Context& context, std::span<const u8> text, std::vector<Cut> cuts, u64 size);
+
+  static std::vector<Cut> find_cuts(Context& context, std::span<const u8> text);
+  const Cut& last_cut_until(u64 short_position) const;
+  template <class Index>
+  u64 list_cut_suffixes(std::span<const Index> shortened, Index* sa) const;
+
+  Context* context_;
+  std::span<const u8> text_;
+  std::vector<Cut> cuts_;  // in text order, after an empty one at 0
+  Buffer<u64> directory_;  // for each `tail` short positions, the last cut that ends by the first
+  Buffer<u8> symbols_;
+};
+
+}  // namespace gpusa::detail
