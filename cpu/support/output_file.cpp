@@ -11,12 +11,22 @@
 namespace gpusa::detail {
 namespace {
 
+// A write that blocks on a full pipe cannot be cancelled. Opening the pipe anew makes it non-blocking for us
+// alone, and not for the processes that share the descriptor.
+File without_blocking(File file) {
+  struct stat status{};
+  if (fstat(file.descriptor(), &status) != 0 || !S_ISFIFO(status.st_mode)) return file;
+  const std::string link = "/proc/self/fd/" + std::to_string(file.descriptor());
+  const int descriptor = open(link.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC);
+  return descriptor < 0 ? std::move(file) : File(descriptor, file.name());
+}
+
 File open_stream(const std::string& path) {
   const std::string name = path == "-" ? "standard output" : path;
   const int descriptor = path == "-" ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
                                      : open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
   if (descriptor < 0) throw_io_error(name, "open it to write");
-  return {descriptor, name};
+  return without_blocking({descriptor, name});
 }
 
 }  // namespace

@@ -89,6 +89,17 @@ def test_a_signal_ends_a_wait_for_input(command):
     assert os.listdir() == []
 
 
+@pytest.mark.parametrize("command", ["build", "sa"])
+def test_a_signal_ends_a_wait_for_a_stalled_reader(command):
+    with subprocess.Popen(
+        [GPUSA, command, genome("a.fa", 3_000_000), "-o", "-"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        assert len(process.stdout.read(3_000_000)) == 3_000_000
+        # By the id of a thread, the signal goes to that one, which need not be the one that waits.
+        os.kill(max(map(int, os.listdir(f"/proc/{process.pid}/task"))), signal.SIGTERM)
+        assert process.wait(60) == 1 and b"interrupted" in process.stderr.read()
+
+
 @pytest.mark.parametrize("command", ["build", "sa", "sa --algorithm external-dc3 --memory 64M -q"])
 def test_a_full_disk_keeps_the_old_file(command):
     genome("a.fa", 3_000_000)
