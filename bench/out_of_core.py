@@ -113,7 +113,11 @@ def external(folder: Path) -> None:
         "Quadrupling": ["external-doubling"],
         "DC3": ["external-dc3"],
     }
-    header("In 64M: seconds, temporary I/O in bytes a symbol, and peak MiB", "Input", *variants)
+    # sort(30n) + scan(6n) in words of 4 bytes, where a sort writes and reads each word once.
+    bound = 4 * (2 * 30 + 6)
+    header(
+        "In 64M: seconds, temporary I/O in bytes a symbol, and peak MiB", "Input", *variants, "DC3's bound"
+    )
     for name in ("random2", "chrx", "english", "source"):
         text = inputs.text(name)
         expected = reference_digest(text, folder)
@@ -135,7 +139,7 @@ def external(folder: Path) -> None:
             require(digest(folder / "sa") == expected, f"{flags} on {name}")
             traffic = (run.stats["temp_bytes_written"] + run.stats["temp_bytes_read"]) / run.stats["symbols"]
             cells.append(f"{run.seconds:.0f}, {traffic:.0f}, {run.peak_bytes / MIB:.0f}")
-        row(f"`{name}`", *cells)
+        row(f"`{name}`", *cells, bound)
 
 
 def psascan(folder: Path) -> None:

@@ -8,6 +8,7 @@
 
 #include <array>
 
+#include "cuda/algorithms/symbols.hpp"
 #include "cuda/queue.hpp"
 
 namespace gpusa::detail {
@@ -57,9 +58,7 @@ struct ArenaAllocator {
 // Calls body(symbols) with the text's own symbol type.
 template <class F>
 void with_symbols(ResidentText text, const F& body) {
-  if (text.symbol_bytes == 1) return body(static_cast<const u8*>(text.symbols));
-  if (text.symbol_bytes == 2) return body(static_cast<const u16*>(text.symbols));
-  body(static_cast<const u32*>(text.symbols));
+  with_symbols(text.symbols, text.size, text.symbol_bytes, [&](auto symbols) { body(symbols.data()); });
 }
 
 // Works on a copy of the queue, so whatever it takes from the arena is free again afterwards.

@@ -46,10 +46,8 @@ class Append {
 
  private:
   void add_text(std::span<const u8> piece, SymbolCounts& counts) {
-    if (piece.size() > max_text_size - size_)
-      throw InputError("the text would be longer than the limit of 2^40 - 1 symbols");
-    output_.file().write_at(page_bytes + size_, piece.data(), piece.size());
-    output_.file().start_sync(page_bytes + size_, piece.size());
+    require_text_size<InputError>(size_ + piece.size());
+    IndexWriter::write_text(output_.file(), size_, piece);
     size_ += piece.size();
     counts = count_symbols(context_, piece, counts);
   }

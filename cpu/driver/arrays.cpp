@@ -1,10 +1,11 @@
 // The entry points of gpusa/arrays.hpp and gpusa/sink.hpp: they check their arguments and pick the widths.
 #include <gpusa/arrays.hpp>
 
-#include "cpu/driver/in_memory.hpp"
+#include "cpu/driver/build.hpp"
 #include "cpu/sort/check.hpp"
 #include "cpu/sort/derived_arrays.hpp"
 #include "cpu/sort/inverse_bwt.hpp"
+#include "cuda/algorithms/symbols.hpp"
 
 namespace gpusa {
 namespace {
@@ -29,8 +30,7 @@ bool overlap(std::span<const u8> a, std::span<const u8> b) {
 }
 
 void require_text(const Text& text, TextKind kind) {
-  if (text.count > max_text_size)
-    throw InvalidArgument("the text is longer than the limit of 2^40 - 1 symbols");
+  require_text_size<InvalidArgument>(text.count);
   if (kind == TextKind::collection && text.count > 0 && element(text, text.count - 1) != 0)
     throw InvalidArgument("a collection must end in a 0");
 }

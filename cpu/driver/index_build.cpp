@@ -89,8 +89,7 @@ class IndexBuild {
       if (earlier_) {
         expect_as_earlier(*earlier_, Section::text, text.size(), piece);
       } else if (output_) {
-        output_->file().write_at(page_bytes + text.size(), piece.data(), piece.size());
-        output_->file().start_sync(page_bytes + text.size(), piece.size());
+        IndexWriter::write_text(output_->file(), text.size(), piece);
       }
       counts = count_symbols(context_, piece, counts);
       text.append(piece);

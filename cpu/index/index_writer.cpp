@@ -65,6 +65,11 @@ void IndexWriter::write_at(u64 offset, std::span<const u8> bytes) const {
   if (offset < layout_.checksums_offset()) file_->start_sync(offset, bytes.size());
 }
 
+void IndexWriter::write_text(const File& file, u64 position, std::span<const u8> symbols) {
+  file.write_at(page_bytes + position, symbols.data(), symbols.size());
+  file.start_sync(page_bytes + position, symbols.size());
+}
+
 void IndexWriter::begin() const {
   file_->resize(layout_.file_bytes);
   write_header(*file_, {description_}, State::partial);

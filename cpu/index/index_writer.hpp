@@ -39,6 +39,8 @@ class IndexWriter {
   unsigned entry_bytes() const { return description_.entry_bytes; }
   u64 stream_bytes() const;
 
+  // The text comes first in the file, so it can be written as it is read, before the layout is known.
+  static void write_text(const File& file, u64 position, std::span<const u8> symbols);
   // Gives the file its size, and a header that marks it as unfinished.
   void begin() const;
   void write_records(const RecordTable& records) const;

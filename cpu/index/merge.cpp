@@ -25,15 +25,10 @@ class Merger {
     context_.begin_phase("merge", old_.layout[Section::sa].bytes + old_.layout[Section::lcp].bytes +
                                       old_.layout[Section::bwt].bytes);
     for_each_task(context_, 3, [&](u64 array) {
-      if (array == 0)
-        merge(
-            Section::sa, [&](u64 i) { return old_.size() + addition_.sa[i]; },
-            [](u64, u64 entry) { return entry; });
+      if (array == 0) merge(Section::sa, [&](u64 i) { return old_.size() + addition_.sa[i]; });
       if (array == 1 && extras.lcp) merge_lcp();
       if (array == 2 && extras.bwt)
-        merge(
-            Section::bwt, [&](u64 i) -> u64 { return addition_.symbol_before(i); },
-            [](u64, u64 entry) { return entry; });
+        merge(Section::bwt, [&](u64 i) -> u64 { return addition_.symbol_before(i); });
     });
   }
 
@@ -107,14 +102,13 @@ class Merger {
 
   void merge_lcp() {
     find_lcp_with_neighbours();
-    merge(
-        Section::lcp, [&](u64 i) { return gaps_[i] > 0 ? below_[addition_.sa[i]] : addition_.lcp[i]; },
-        [&](u64 i, u64) { return above_[addition_.sa[i]]; });
+    merge(Section::lcp, [&](u64 i) { return gaps_[i] > 0 ? below_[addition_.sa[i]] : addition_.lcp[i]; });
   }
 
-  // new_entry(i) is that of new suffix i. after_new(i, entry) replaces the old entry that follows it.
-  template <class NewEntry, class AfterNew>
-  void merge(Section section, const NewEntry& new_entry, const AfterNew& after_new) const {
+  // new_entry(i) is that of new suffix i. Old entries stay as they are, but for an lcp that follows a new
+  // one.
+  template <class NewEntry>
+  void merge(Section section, const NewEntry& new_entry) const {
     const unsigned width = section == Section::bwt ? 1 : old_.description.entry_bytes;
     IndexWriter::Stream stream(writer_, section);
     const auto write = [&](u64 entry) {
@@ -129,12 +123,12 @@ class Merger {
     };
     old_.read_checked(context_, section, [&](std::span<const u8> piece) {
       while (!piece.empty()) {
-        u64 count = 1;
-        if (left == 0) {
-          write_new_ones();
-          write(after_new(next - 1, load_unaligned<u64>(piece.data()) & low_bits(8 * width)));
-        } else if (count = std::min<u64>(left, piece.size() / width);
-                   section == Section::bwt || width == writer_.entry_bytes()) {
+        const bool replaced = left == 0 && section == Section::lcp;
+        write_new_ones();
+        const u64 count = replaced ? 1 : std::min<u64>(left, piece.size() / width);
+        if (replaced) {
+          write(above_[addition_.sa[next - 1]]);
+        } else if (section == Section::bwt || width == writer_.entry_bytes()) {
           stream.write(piece.first(count * width));
         } else {
           widened.resize(count);

@@ -5,8 +5,7 @@
 namespace gpusa::detail {
 
 void StoredText::append(std::span<const u8> symbols) {
-  if (symbols.size() > max_text_size - size_)
-    throw InputError("the text is longer than the limit of 2^40 - 1 symbols");
+  require_text_size<InputError>(size_ + symbols.size());
   if (symbols.empty()) return;
   if (size_ == 0)
     packed_ = std::make_unique<PackedText>(

@@ -8,6 +8,12 @@
 
 namespace gpusa::detail {
 
+// Throws a `Failure` unless a text may have so many symbols.
+template <class Failure>
+void require_text_size(u64 symbols) {
+  if (symbols > max_text_size) throw Failure("the text is longer than the limit of 2^40 - 1 symbols");
+}
+
 class StoredText final : public TextSource {
  public:
   // The caller's bytes, which cost the budget nothing.
