@@ -95,8 +95,10 @@ def test_a_signal_ends_a_wait_for_a_stalled_reader(command):
         [GPUSA, command, genome("a.fa", 3_000_000), "-o", "-"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as process:
         assert len(process.stdout.read(3_000_000)) == 3_000_000
-        # By the id of a thread, the signal goes to that one, which need not be the one that waits.
-        os.kill(max(map(int, os.listdir(f"/proc/{process.pid}/task"))), signal.SIGTERM)
+        time.sleep(0.2)
+        # A signal that reaches the writing thread interrupts it. Sent by another's id, it goes to that one.
+        threads = Path(f"/proc/{process.pid}/task").iterdir()
+        os.kill(int(min(threads, key=lambda t: "pipe" in (t / "wchan").read_text()).name), signal.SIGTERM)
         assert process.wait(60) == 1 and b"interrupted" in process.stderr.read()
 
 
