@@ -41,7 +41,8 @@ void clear_range(Mask& mask, u64 begin, u64 end) {
   }
 }
 
-// Lists the set bits. It writes twelve at a time, spare or not, which is cheaper than a branch for each.
+// Lists the set bits. It writes `step` at a time, spare or not, which is cheaper than a branch for each.
+template <unsigned step>
 u64 list_marked(const Mask& mask, u64 words, u16* list) {
   u64 count = 0;
   for (u64 w = 0; w < words; ++w) {
@@ -50,13 +51,21 @@ u64 list_marked(const Mask& mask, u64 words, u16* list) {
     count += count_ones(word);
     do {
 #pragma GCC unroll 12
-      for (unsigned i = 0; i < 12; ++i) {
+      for (unsigned i = 0; i < step; ++i) {
         *next++ = static_cast<u16>(w * 64 + static_cast<u64>(std::countr_zero(word)));
         word &= word - 1;
       }
     } while (word != 0);
   }
   return count;
+}
+
+// With the least step that holds nearly every word's bits, if one position in `spacing` is marked.
+u64 list_marked(const Mask& mask, u64 words, u16* list, u64 spacing) {
+  if (spacing >= 128) return list_marked<2>(mask, words, list);
+  if (spacing >= 32) return list_marked<5>(mask, words, list);
+  if (spacing >= 16) return list_marked<8>(mask, words, list);
+  return list_marked<12>(mask, words, list);
 }
 
 }  // namespace
@@ -80,6 +89,7 @@ void Bins::for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& fou
   const u64 reach = prefix_.symbols - 1;
   const auto low = static_cast<u16>(first << (16 - prefix_.bin_bits));
   const auto span = static_cast<u16>(((last - first) << (16 - prefix_.bin_bits)) - 1);
+  const u64 spacing = text.size / (offset(last) - offset(first) + 1);
   Mask mask;
   std::array<u16, scan_block + 16> list;
   const RareRun* next_run = text.run_from(begin);
@@ -105,7 +115,7 @@ void Bins::for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& fou
       clear_range(mask, near - from, done - from);
     }
 
-    const u64 marked = list_marked(mask, count / 64, list.data());
+    const u64 marked = list_marked(mask, count / 64, list.data(), spacing);
     for (u64 i = 0; i < marked; ++i) found(from + list[i], Window{text.window(from + list[i]), exact_key});
   }
 }
