@@ -1,8 +1,8 @@
 """Whole processes within a memory budget, and on several ranks."""
 
-import os
 import random
 import shutil
+import tempfile
 from pathlib import Path
 
 import inputs
@@ -10,6 +10,7 @@ from harness import (
     BUILD,
     GPUSA,
     MIB,
+    Command,
     Run,
     against,
     build,
@@ -156,46 +157,31 @@ def psascan(folder: Path) -> None:
     _row("pSAscan `-m 32Mi`", peer, against(peer.seconds / ours.seconds, 1))
 
 
+def _on_one_and_two_ranks(text: Path, index: Path, expected: str) -> tuple[float, float]:
+    # Shared memory only: probing for networks takes a fixed time at the start.
+    launcher = ["mpirun", "--allow-run-as-root", "--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
+    program: Command = [BUILD / "bin" / "gpusa-mpi", "build", text, "--format", "raw", "-o", index]
+    seconds: dict[int, list[float]] = {1: [], 2: []}
+    for ranks in [1, 2] * 7:
+        run = timed([*launcher, "-n", str(ranks), *program, "--threads", "1", "--device", "cpu"])
+        seconds[ranks].append(run.seconds)
+        require(digest(index) == expected, f"the index of {ranks} ranks")
+        index.unlink()  # freeing its blocks is no part of the next build
+    return min(seconds[1]), min(seconds[2])
+
+
 def mpi(folder: Path) -> None:
     """One and two single-threaded ranks on `contigs`."""
     header(
         "`gpusa-mpi build` on `contigs`, one thread a rank",
-        "Ranks",
-        "Seconds",
-        "Peak MiB a rank",
+        "Index",
+        "One rank, s",
+        "Two ranks, s",
         "Times as fast",
     )
     text = inputs.text("contigs")
     build("build", text, "--format", "raw", "-o", folder / "expected.gsa")
-    launcher = [
-        "mpirun",
-        "--mca",
-        "btl",
-        "self,vader",
-        *(["--allow-run-as-root"] if os.geteuid() == 0 else []),
-    ]
-    runs: list[Run] = []
-    for ranks in (1, 2):
-        runs.append(
-            timed(
-                [
-                    *launcher,
-                    "-n",
-                    str(ranks),
-                    BUILD / "bin" / "gpusa-mpi",
-                    "build",
-                    text,
-                    "--format",
-                    "raw",
-                    "-o",
-                    folder / "a.gsa",
-                    "--threads",
-                    "1",
-                    "--device",
-                    "cpu",
-                ],
-                rounds=5,
-            )
-        )
-        require(digest(folder / "a.gsa") == digest(folder / "expected.gsa"), f"the index of {ranks} ranks")
-        _row(str(ranks), runs[-1], against(runs[0].seconds / runs[-1].seconds, 1.5) if ranks > 1 else "")
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as memory:
+        for place, target in (("On disk", folder), ("In `/dev/shm`", Path(memory))):
+            one, two = _on_one_and_two_ranks(text, target / "a.gsa", digest(folder / "expected.gsa"))
+            row(place, f"{one:.2f}", f"{two:.2f}", against(one / two, 1.5))

@@ -24,7 +24,7 @@ class Append {
     read(inputs);
     const Description description =
         describe_index(counts_, true, old_.description.extras(), records_.count(), records_.names.size());
-    const IndexWriter writer(context_, &output_.file(), nullptr, description);
+    const IndexWriter writer(context_, output_.file(), nullptr, description);
     output_.require_space(writer.layout().file_bytes);
     writer.begin();
     records_.warn_of_duplicate_names();

@@ -162,7 +162,7 @@ void build(Context& context, StoredText& text, unsigned symbol_bytes, const Targ
   TextProfile profile;
   if (size >= smallest_profiled_text && !is_host_only(options)) {
     context.begin_phase("plan");
-    profile = profile_text(context, text);
+    profile = profile_text(context, text, target.team);
   }
   // A device fails before anything is output, or else the key sorter has dealt with it.
   try {

@@ -34,7 +34,7 @@ class IndexBuild {
   void run() {
     StoredText text(context_, reader_.text_limit());
     const Description description = read(text);
-    const IndexWriter writer(context_, output_ ? &output_->file() : nullptr, team_, description);
+    const IndexWriter writer(context_, output_ ? output_->file() : shared_draft_, team_, description);
     Target target;
     target.resumable = options_.resume;
     target.team = team_;
@@ -125,13 +125,14 @@ class IndexBuild {
   }
 
   // The first member has made the file by the time that it broadcasts.
-  void join_team(Team& team, const Description& description) const {
+  void join_team(Team& team, const Description& description) {
     Description first = description;
     team.broadcast(std::as_writable_bytes(std::span(&first, 1)), 0);
     if (first != description)
       throw InputError("rank " + std::to_string(team.rank()) +
                        " read other inputs than rank 0. Put them on a shared file system.");
     team.open(OutputFile::partial_path(path_));
+    if (!output_) shared_draft_ = File::open_to_read(OutputFile::partial_path(path_));
   }
 
   Context& context_;
@@ -141,6 +142,7 @@ class IndexBuild {
   InputReader reader_;
   RecordTable records_;
   std::optional<OutputFile> output_;
+  File shared_draft_;  // of the other members, who ask for their ranges to go to disk early
   std::optional<IndexFile> earlier_;
 };
 

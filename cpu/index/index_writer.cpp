@@ -1,5 +1,7 @@
 #include "cpu/index/index_writer.hpp"
 
+#include "cpu/support/teamwork.hpp"
+
 namespace gpusa::detail {
 
 u64 IndexWriter::stream_bytes() const {
@@ -60,9 +62,9 @@ void IndexWriter::Stream::flush(u64 bytes) {
 
 void IndexWriter::write_at(u64 offset, std::span<const u8> bytes) const {
   if (bytes.empty()) return;
-  if (team_ != nullptr) return team_->write_at(offset, std::as_bytes(bytes));
-  file_->write_at(offset, bytes.data(), bytes.size());
-  if (offset < layout_.checksums_offset()) file_->start_sync(offset, bytes.size());
+  team_ != nullptr ? team_->write_at(offset, std::as_bytes(bytes))
+                   : file_.write_at(offset, bytes.data(), bytes.size());
+  if (offset < layout_.checksums_offset()) file_.start_sync(offset, bytes.size());
 }
 
 void IndexWriter::write_text(const File& file, u64 position, std::span<const u8> symbols) {
@@ -71,8 +73,8 @@ void IndexWriter::write_text(const File& file, u64 position, std::span<const u8>
 }
 
 void IndexWriter::begin() const {
-  file_->resize(layout_.file_bytes);
-  write_header(*file_, {description_}, State::partial);
+  file_.resize(layout_.file_bytes);
+  write_header(file_, {description_}, State::partial);
 }
 
 void IndexWriter::write_records(const RecordTable& records) const {
@@ -87,12 +89,9 @@ void IndexWriter::write_records(const RecordTable& records) const {
 
 void IndexWriter::write_prefix_table(const TextSource& text) const {
   const PrefixKeys keys(description_.table_letters, description_.symbols);
-  const auto first_of = [&](u64 next) {
-    return team_ == nullptr ? next * (keys.count() + 1)
-                            : (team_->rank() + next) * (keys.count() + 1) / team_->size();
-  };
-  Stream stream(*this, Section::prefix_table, first_of(0) * description_.entry_bytes);
-  compute_prefix_table(context_, text, keys, first_of(0), first_of(1),
+  const auto [first, last] = own_share(team_, keys.count() + 1);
+  Stream stream(*this, Section::prefix_table, first * description_.entry_bytes);
+  compute_prefix_table(context_, text, keys, first, last,
                        [&](std::span<const u64> entries) { stream.write_entries(entries); });
   stream.finish();
 }
@@ -103,20 +102,20 @@ void IndexWriter::finish() const {
     for_each_task(context_, divide_up(extent.chunks(), per_task), [&](u64 task) {
       std::vector<u64> checksums(std::min(per_task, extent.chunks() - task * per_task));
       const u64 offset = extent.checksums_offset + task * per_task * sizeof(u64);
-      file_->read_at(offset, checksums.data(), checksums.size() * sizeof(u64));
+      file_.read_at(offset, checksums.data(), checksums.size() * sizeof(u64));
       if (std::find(checksums.begin(), checksums.end(), 0) == checksums.end()) return;
       std::array<u8, chunk_bytes> chunk;
       for (u64 c = 0; c < checksums.size(); ++c) {
         if (checksums[c] != 0) continue;
         const u64 at = (task * per_task + c) * chunk_bytes;
         const u64 bytes = std::min(chunk_bytes, extent.padded_bytes() - at);
-        file_->read_at(extent.offset + at, chunk.data(), bytes);
+        file_.read_at(extent.offset + at, chunk.data(), bytes);
         checksums[c] = checksum({chunk.data(), bytes});
       }
-      file_->write_at(offset, checksums.data(), checksums.size() * sizeof(u64));
+      file_.write_at(offset, checksums.data(), checksums.size() * sizeof(u64));
     });
   }
-  write_header(*file_, {description_, checksum_of_checksums(*file_, layout_)}, State::complete);
+  write_header(file_, {description_, checksum_of_checksums(file_, layout_)}, State::complete);
 }
 
 }  // namespace gpusa::detail

@@ -11,8 +11,8 @@ namespace gpusa::detail {
 
 class IndexWriter {
  public:
-  // In a team, all writing goes through that, and only the first member has the file.
-  IndexWriter(Context& context, const File* file, Team* team, const Description& description)
+  // In a team, streams write through that. Only the first member may write to the file itself.
+  IndexWriter(Context& context, const File& file, Team* team, const Description& description)
       : context_(context), file_(file), team_(team), description_(description), layout_(description) {}
 
   // Writes a range of one section, from start to end.
@@ -53,7 +53,7 @@ class IndexWriter {
   void write_at(u64 offset, std::span<const u8> bytes) const;
 
   Context& context_;
-  const File* file_;
+  const File& file_;
   Team* team_;
   Description description_;
   Layout layout_;

@@ -23,16 +23,18 @@ u64 count_keys(Context& context, const TextSource& text, const PrefixKeys& keys,
     const u64 size = std::min(chunk, text.size() - c * chunk);
     const auto symbols = text.read(
         c * chunk, std::span(buffer).first(std::min(chunk + keys.length(), text.size() - c * chunk)));
-    shared.count([&, range = counts.size()](const Counter* counters, auto add) {
+    shared.count([&](const Counter* counters, auto add) {
+      const u64 lowest = first;  // copies, which the stores below cannot alias
+      const u64 width = counts.size();
       u64 key = 0;
       u64 count = 0;
       u64 lesser_keys = 0;
       for (u64 i = symbols.size(); i-- > size;) key = keys.prepend(symbols[i], key);
       for (u64 i = size; i-- > 0;) {
         key = keys.prepend(symbols[i], key);
-        found[count] = key - first;
-        count += key - first < range;
-        lesser_keys += key < first;
+        found[count] = key - lowest;
+        count += key - lowest < width;
+        lesser_keys += key < lowest;
       }
       below += lesser_keys;
       // Threads would fight over a run's counter.

@@ -1,19 +1,17 @@
 #include "cpu/out_of_core/streaming.hpp"
 
 #include "cpu/support/file.hpp"
+#include "cpu/support/teamwork.hpp"
 
 namespace gpusa::detail {
 
 namespace {
 
 // All members need the same sample and the same partitions, so the one with the least memory decides.
-void agree_on_settings(Team& team, PartitionSettings& settings) {
-  const std::array own{settings.period, settings.capacity};
-  for (unsigned member = 0; member < team.size(); ++member) {
-    auto theirs = own;
-    team.broadcast(std::as_writable_bytes(std::span(theirs)), member);
-    settings.period = std::max(settings.period, theirs[0]);
-    settings.capacity = std::min(settings.capacity, theirs[1]);
+void agree_on_settings(Team* team, PartitionSettings& settings) {
+  for (const PartitionSettings& theirs : gather(team, std::vector{settings})) {
+    settings.period = std::max(settings.period, theirs.period);
+    settings.capacity = std::min(settings.capacity, theirs.capacity);
   }
 }
 
@@ -22,7 +20,7 @@ void agree_on_settings(Team& team, PartitionSettings& settings) {
 void sort_by_partitions(Context& context, const PackedText& text, PartitionSettings settings,
                         const Output& output, KeySorter* key_sorter, const Checkpoints& checkpoints,
                         Team* team) {
-  if (team != nullptr) agree_on_settings(*team, settings);
+  agree_on_settings(team, settings);
   SuffixOrder order(text.view(), settings.period);
   rank_sample(context, order, text.runs(), settings, output.extras.lcp, team);
 

@@ -1,6 +1,7 @@
 #include "cpu/text/profile.hpp"
 
 #include "cpu/support/parallel.hpp"
+#include "cpu/support/teamwork.hpp"
 #include "cpu/text/alphabet.hpp"
 
 namespace gpusa::detail {
@@ -9,6 +10,7 @@ namespace {
 constexpr u64 window = 256;
 constexpr u64 chunk = 32 * kib;
 constexpr u64 wanted_anchors = 4096;
+constexpr u64 most_anchors = 16 * wanted_anchors;
 constexpr unsigned rarity_bits = 10;  // one in 2^10 groups of eight symbols is looked at more closely
 
 // Windows are sampled by their content, so a repeat is sampled in all of its copies or in none.
@@ -53,26 +55,42 @@ Survey survey(std::span<const u8> symbols, const Alphabet& alphabet, u64 thinnin
   return found;
 }
 
-void find_repeats(Context& context, const TextSource& text, const Alphabet& alphabet, TextProfile& profile) {
-  const u64 thinning = std::max<u64>(1, (text.size() >> rarity_bits) / wanted_anchors);
-  std::vector<u64> anchors;
-  u64 varied = 0;
+void add_to(Survey& sum, const Survey& part) {
+  sum.varied += part.varied;
+  sum.in_common_runs += part.in_common_runs;
+  if (sum.anchors.size() < most_anchors)
+    sum.anchors.insert(sum.anchors.end(), part.anchors.begin(), part.anchors.end());
+}
+
+Survey survey_text(Context& context, const TextSource& text, const Alphabet& alphabet, u64 thinning,
+                   Team* team) {
+  const Share chunks = own_share(team, divide_up(text.size(), chunk));
+  Survey own;
   std::mutex mutex;
-  for_each_task(context, divide_up(text.size(), chunk), [&](u64 c) {
+  for_each_task(context, chunks.end - chunks.begin, [&](u64 task) {
+    const u64 first = (chunks.begin + task) * chunk;
     std::array<u8, chunk + window> buffer;
     const auto symbols =
-        text.read(c * chunk, std::span(buffer).first(std::min<u64>(buffer.size(), text.size() - c * chunk)));
-    const Survey own = vectorised([&] { return survey(symbols, alphabet, thinning); });
+        text.read(first, std::span(buffer).first(std::min<u64>(buffer.size(), text.size() - first)));
+    const Survey part = vectorised([&] { return survey(symbols, alphabet, thinning); });
     const std::lock_guard lock(mutex);
-    varied += own.varied;
-    profile.in_common_runs += static_cast<double>(own.in_common_runs) / static_cast<double>(text.size());
-    if (anchors.size() < 16 * wanted_anchors)
-      anchors.insert(anchors.end(), own.anchors.begin(), own.anchors.end());
+    add_to(own, part);
   });
+  Survey all{gather(team, std::move(own.anchors))};
+  for (const auto& theirs : gather(team, std::vector{std::array{own.varied, own.in_common_runs}}))
+    add_to(all, {{}, theirs[0], theirs[1]});
+  return all;
+}
+
+void find_repeats(Context& context, const TextSource& text, const Alphabet& alphabet, Team* team,
+                  TextProfile& profile) {
+  const u64 thinning = std::max<u64>(1, (text.size() >> rarity_bits) / wanted_anchors);
+  auto [anchors, varied, in_common_runs] = survey_text(context, text, alphabet, thinning, team);
+  profile.in_common_runs = static_cast<double>(in_common_runs) / static_cast<double>(text.size());
   // Far too few or too many: the text has few different windows.
   const u64 expected = (varied >> rarity_bits) / thinning;
   profile.repeated = static_cast<double>(varied) / static_cast<double>(text.size());
-  if (anchors.size() < expected / 16 || anchors.size() >= 16 * wanted_anchors) return;
+  if (anchors.size() < expected / 16 || anchors.size() >= most_anchors) return;
   std::sort(anchors.begin(), anchors.end());
   u64 repeated = 0;
   for (u64 i = 0; i < anchors.size(); ++i)
@@ -83,7 +101,7 @@ void find_repeats(Context& context, const TextSource& text, const Alphabet& alph
 
 }  // namespace
 
-TextProfile profile_text(Context& context, const TextSource& text) {
+TextProfile profile_text(Context& context, const TextSource& text, Team* team) {
   const RunCounts counts = RunCounts().sample(text);
   const Alphabet alphabet = Alphabet::choose(counts, context.is_collection());
   u64 all = 1;
@@ -93,7 +111,7 @@ TextProfile profile_text(Context& context, const TextSource& text) {
     rare += alphabet.is_rare[c] ? counts.runs[c] : 0;
   }
   TextProfile profile{alphabet.bits, static_cast<double>(rare) / static_cast<double>(all)};
-  find_repeats(context, text, alphabet, profile);
+  find_repeats(context, text, alphabet, team, profile);
   return profile;
 }
 

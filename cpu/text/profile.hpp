@@ -1,6 +1,8 @@
 // What the planner knows of a text: a few figures from a sample of it.
 #pragma once
 
+#include <gpusa/team.hpp>
+
 #include "cpu/support/context.hpp"
 #include "cpu/text/text_source.hpp"
 
@@ -14,6 +16,6 @@ struct TextProfile {
   double in_common_runs = 0;  // the share in long runs of a symbol that has a code
 };
 
-TextProfile profile_text(Context& context, const TextSource& text);
+TextProfile profile_text(Context& context, const TextSource& text, Team* team = nullptr);
 
 }  // namespace gpusa::detail

@@ -1,5 +1,7 @@
 #include "cpu/sort/partition/bins.hpp"
 
+#include "cpu/support/teamwork.hpp"
+
 namespace gpusa::detail {
 namespace {
 
@@ -66,6 +68,17 @@ u64 list_marked(const Mask& mask, u64 words, u16* list, u64 spacing) {
   if (spacing >= 32) return list_marked<5>(mask, words, list);
   if (spacing >= 16) return list_marked<8>(mask, words, list);
   return list_marked<12>(mask, words, list);
+}
+
+// The same for all members: some for every thread of the team, as far as each member can afford them.
+Stripes choose_stripes(const Context& context, u64 size, u64 affordable, Team* team) {
+  u64 wanted = 0;
+  for (const auto& theirs :
+       gather(team, std::vector{std::array{Stripes(context, size).count(), affordable}})) {
+    wanted += theirs[0];
+    affordable = std::min(affordable, theirs[1]);
+  }
+  return {size, std::max(divide_up(size, longest_stripe), std::min(wanted, affordable))};
 }
 
 }  // namespace
@@ -155,19 +168,25 @@ void Bins::count_stripe(u64 begin, u64 end, u32* counts) const {
 }
 
 Bins::Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix,
-           const DifferenceCover* sample, u64 memory)
+           const DifferenceCover* sample, u64 memory, Team* team)
     : context_(context),
       text_(text),
       layout_(layout),
       prefix_(prefix),
       sample_(sample),
-      stripes_(text.size,
-               std::max(divide_up(text.size, longest_stripe),
-                        std::min(Stripes(context, text.size).count(), memory / (count() * sizeof(u32))))),
+      stripes_(choose_stripes(context, text.size, memory / (count() * sizeof(u32)), team)),
       counts_(context.allocate<u32>(stripes_.count() * count())),
       offsets_(context.allocate<u64>(count() + 1)) {
-  for_each_stripe(context, stripes_,
-                  [&](u64 s, u64 begin, u64 end) { count_stripe(begin, end, &counts_[s * count()]); });
+  const Share own = own_share(team, stripes_.count());
+  for_each_task(context, own.end - own.begin, [&](u64 task) {
+    const u64 s = own.begin + task;
+    vectorised([&] { count_stripe(stripes_.begin(s), stripes_.end(s), &counts_[s * count()]); });
+  });
+  for (unsigned member = 0; team != nullptr && member < team->size(); ++member) {
+    const auto [first, last] = share_of(stripes_.count(), member, team->size());
+    team->broadcast(std::as_writable_bytes(counts_.span().subspan(first * count(), (last - first) * count())),
+                    member);
+  }
   for_each_index(context, count(), [&](u64 bin) {
     offsets_[bin + 1] = 0;
     for (u64 s = 0; s < stripes_.count(); ++s) offsets_[bin + 1] += counts_[s * count() + bin];

@@ -1,6 +1,7 @@
 // Dealing suffixes into bins by their first bits. Those that start with a rare symbol are in no bin.
 #pragma once
 
+#include <gpusa/team.hpp>
 #include <vector>
 
 #include "cpu/sort/partition/difference_cover.hpp"
@@ -25,9 +26,9 @@ struct Prefix {
 class Bins {
  public:
   // Counts all suffixes, or only those of a sample. The counters take at most `memory` bytes, or one
-  // stripe's.
+  // stripe's. A team shares the counting.
   Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix,
-       const DifferenceCover* sample, u64 memory);
+       const DifferenceCover* sample, u64 memory, Team* team);
 
   const Prefix& prefix() const { return prefix_; }
   u64 count() const { return u64{1} << prefix_.bin_bits; }

@@ -20,7 +20,7 @@ u8 symbol_before(const PackedView& text, u64 p) { return text.symbol((p == 0 ? t
 
 Partitions::Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
                        const PartitionSettings& settings, const Output& output, KeySorter* key_sorter,
-                       const Team* team)
+                       Team* team)
     : context_(context),
       order_(order),
       runs_(runs),
@@ -29,7 +29,7 @@ Partitions::Partitions(Context& context, const SuffixOrder& order, std::span<con
       layout_{settings.position_bits},
       bins_(context, order.text, layout_,
             Prefix::choose(order.text, layout_, suffix_count(order), settings.capacity),
-            order.has_ranks() ? nullptr : &order.cover, settings.counter_bytes),
+            order.has_ranks() ? nullptr : &order.cover, settings.counter_bytes, team),
       scratch_(context.allocate<u64>(settings.scratch * context.threads())),
       words_(context, scratch_.span()),
       sorter_(context, order, layout_, words_, output.extras.lcp) {

@@ -33,8 +33,7 @@ class Partitions {
  public:
   // An order without ranks selects the sample. Its output has an lcp of exactly the period for ties.
   Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
-             const PartitionSettings& settings, const Output& output, KeySorter* key_sorter,
-             const Team* team);
+             const PartitionSettings& settings, const Output& output, KeySorter* key_sorter, Team* team);
 
   std::span<const Partition> list() const { return list_; }
   // The partitions whose middles lie in one of `members` equal parts of the slots.
