@@ -52,6 +52,14 @@ struct PackedView {
   // No symbol from p up to this position is rare. Quick, but it may fall short of the next run, or of p.
   u64 surely_common_until(u64 p) const { return runs[directory[p >> log_block]].begin; }
 
+  // As in a set of reads: finding a run then takes two cache misses, one after the other.
+  bool has_many_runs() const {
+    constexpr u32 in_cache = 8192;
+    return directory[size >> log_block] > in_cache;
+  }
+  void prefetch_directory(u64 p) const { prefetch(&directory[p >> log_block]); }
+  void prefetch_run(u64 p) const { prefetch(&runs[directory[p >> log_block]]); }
+
   // How many common symbols start at p.
   u64 common_length(u64 p) const { return minus_or_zero(run_from(p)->begin, p); }
 

@@ -282,7 +282,7 @@ void test_long_texts(Engine engine) {
   for (const char* after : {"A", "T", "AC", "TA", "A"})
     gaps += std::string(size / 20 + random() % 2, 'N') + after;
   expect_arrays(engine, bytes(gaps), TextKind::raw, reference_arrays(bytes(gaps)));
-  const Bytes reads = collection(cut(random, repeat(random_text(random, 3001, "ACGT"), size / 2), 40));
+  const Bytes reads = collection(cut(random, repeat(random_text(random, 3001, "ACGT"), size / 2), 20));
   expect_arrays(engine, reads, TextKind::collection, naive_arrays(reads, TextKind::collection));
 }
 

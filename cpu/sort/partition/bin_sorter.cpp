@@ -20,6 +20,7 @@ BinSorter::BinSorter(Context& context, const SuffixOrder& order, ItemLayout layo
       layout_(layout),
       words_(words),
       with_lcp_(with_lcp),
+      many_runs_(text_.has_many_runs()),
       key_symbols_(std::min(layout.most_key_bits(), PackedView::window_bits) >> text_.log_bits) {}
 
 void BinSorter::sort(std::span<u64> items, u64 depth) const {
@@ -203,12 +204,21 @@ void BinSorter::sort_by_comparison(Group group) const {
 template <class KeyOf>
 void BinSorter::sort_by(Group group, const KeyOf& tagged_key_of) const {
   const auto rekey = [&, layout = layout_, items = group.items](u64 begin, u64 end) {
-    for_each_prefetched(
-        begin, end, [&](u64 i) { return text_.address(layout.position(items[i]) + group.depth); },
-        [&](u64 i) {
-          items[i] =
-              tagged_key_of(layout.position(items[i])) << layout.position_bits | layout.position(items[i]);
-        });
+    const auto key_start = [&](u64 i) { return layout.position(items[i]) + group.depth; };
+    const auto set_key = [&](u64 i) {
+      items[i] = tagged_key_of(layout.position(items[i])) << layout.position_bits | layout.position(items[i]);
+    };
+    if (!many_runs_)
+      return for_each_prefetched(begin, end, [&](u64 i) { return text_.address(key_start(i)); }, set_key);
+    for (; begin < end; begin += prefetch_distance) {
+      const u64 last = std::min(end, begin + prefetch_distance);
+      for (u64 i = begin; i < last; ++i) {
+        text_.prefetch_directory(key_start(i));
+        prefetch(text_.address(key_start(i)));
+      }
+      for (u64 i = begin; i < last; ++i) text_.prefetch_run(key_start(i));
+      for (u64 i = begin; i < last; ++i) set_key(i);
+    }
   };
   if (group.count >= task_limit) {
     for_each_range(context_, group.count, rekey);

@@ -48,6 +48,7 @@ class BinSorter {
   ItemLayout layout_;
   const WordSorter& words_;
   bool with_lcp_;
+  bool many_runs_;
   u64 key_symbols_;  // in each further key
 };
 
