@@ -1,7 +1,9 @@
 """Whole processes within a memory budget, and on several ranks."""
 
+import json
 import random
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -28,6 +30,10 @@ FEW_FILES = ["bash", "-c", 'ulimit -n 64; exec "$@"', "-"]
 
 def _row(what: str, run: Run, note: str = "") -> None:
     row(what, f"{run.seconds:.1f}", f"{run.peak_bytes / MIB:.0f}", note)
+
+
+def _entry_bytes(index: Path) -> int:
+    return int(json.loads(subprocess.check_output([GPUSA, "info", index, "--json"]))["entry_bytes"])
 
 
 def streaming(folder: Path) -> None:
@@ -76,6 +82,7 @@ def human(folder: Path) -> None:
     synthesize(3_100_000_000, folder / "genome.fa")
     for memory, target in (("4G", 0.5), ("2G", None)):
         run = build("build", folder / "genome.fa", "-o", folder / "a.gsa", "--memory", memory)
+        require(_entry_bytes(folder / "a.gsa") == 4, "the width of the entries")
         _row(
             f"`build --memory {memory}`",
             run,
@@ -92,6 +99,7 @@ def wide(folder: Path) -> None:
     _row(
         "`build --memory 8G`", build("build", folder / "genome.fa", "-o", folder / "a.gsa", "--memory", "8G")
     )
+    require(_entry_bytes(folder / "a.gsa") == 5, "the width of the entries")
     _row("`verify --memory 8G`", timed([GPUSA, "verify", folder / "a.gsa", "--memory", "8G"]))
 
 

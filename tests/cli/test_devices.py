@@ -57,21 +57,23 @@ def test_a_text_beyond_device_memory_streams_through_it(device, count):
     run(
         SIMULATED,
         "build",
-        genome("a.fa", 300_000),
+        inputs.fasta("ecoli"),
         "-o",
         "a.gsa",
         "--lcp",
         "--device",
         device,
         "--device-memory",
-        "1M",
+        "16M",
         env=environment,
     )
-    assert read("a.gsa") == gpusa("build", "a.fa", "-o", "-", "--lcp").stdout
+    assert (
+        read("a.gsa") == gpusa("build", inputs.fasta("ecoli"), "-o", "-", "--lcp", "--device", "cpu").stdout
+    )
     assert (
         report()["devices_used"] == count
-        and report()["peak_device_bytes"] <= 1 << 20
-        and report()["to_device_bytes"] > 8 * 250_000
+        and report()["peak_device_bytes"] <= 16 << 20
+        and report()["to_device_bytes"] > 8 * 4_900_000
     )
 
 
