@@ -78,7 +78,8 @@ def human(folder: Path) -> None:
         "Peak MiB",
         "Symbols a second / `chrx`'s with no limit",
     )
-    chrx = build("build", inputs.fasta("chrx"), "-o", folder / "a.gsa", rounds=3)
+    chrx = build("build", inputs.fasta("chrx"), "-o", folder / "a.gsa", rounds=5)
+    _row("`build` of `chrx`, no limit", chrx)
     synthesize(3_100_000_000, folder / "genome.fa")
     for memory, target in (("4G", 0.5), ("2G", None)):
         run = build("build", folder / "genome.fa", "-o", folder / "a.gsa", "--memory", memory)
