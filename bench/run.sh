@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/dependencies.sh build bench
+scripts/dependencies.sh build mpi bench
 cmake --preset test -G Ninja -B build-bench -DBUILD_TESTING=OFF -DBUILD_SHARED_LIBS=OFF >&2
 cmake --build build-bench >&2
 exec python3 bench/run.py "$@"

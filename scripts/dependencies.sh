@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian or Ubuntu packages that are missing for the named purposes: build, test, bench, lint.
+# Installs the Debian or Ubuntu packages that are missing for the named purposes.
 set -euo pipefail
 
 packages=()
@@ -7,11 +7,13 @@ for purpose in "$@"; do
   case $purpose in
     build) packages+=(g++ cmake make ninja-build pkg-config libtbb-dev zlib1g-dev liblzma-dev libzstd-dev libxxhash-dev
       libcli11-dev nlohmann-json3-dev) ;;
-    test) packages+=(libgtest-dev librapidcheck-dev libdivsufsort-dev libopenmpi-dev openmpi-bin python3-pytest
-      python3-numpy time git zstd tabix samtools seqkit bedtools mummer genometools snakemake dpkg-dev file) ;;
-    bench) packages+=(libdivsufsort-dev libopenmpi-dev openmpi-bin python3 time mummer genometools) ;;
+    mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
+    deb) packages+=(dpkg-dev file) ;;
+    test) packages+=(libgtest-dev librapidcheck-dev libdivsufsort-dev python3-pytest python3-numpy time git zstd tabix
+      samtools seqkit bedtools mummer genometools snakemake) ;;
+    bench) packages+=(libdivsufsort-dev python3 time mummer genometools) ;;
     lint) packages+=(clang libclang-rt-dev shellcheck python3-venv) ;;
-    *) echo "usage: $0 build|test|bench|lint..." >&2 && exit 2 ;;
+    *) echo "usage: $0 build|mpi|deb|test|bench|lint..." >&2 && exit 2 ;;
   esac
 done
 

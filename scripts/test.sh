@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/dependencies.sh build test
+scripts/dependencies.sh build mpi deb test
 cmake --preset test -G Ninja "$@"
 cmake --build build-test --parallel "$(nproc)"
 ctest --test-dir build-test --parallel "$(nproc)" --output-on-failure --no-tests=error
