@@ -1,6 +1,7 @@
 """gpusa from outside its checkout: the Debian package, FetchContent, pkg-config and the examples."""
 
 import gzip
+import re
 import shutil
 from pathlib import Path
 
@@ -21,6 +22,16 @@ def build_examples(*options):
     assert run("out/streaming_sink", stdin=b"banana").stdout == b"3 symbols at 1\n"
 
 
+def run_the_manuals_code(flags):
+    for page in "README.md", "docs/library.md":
+        code = "".join(re.findall(r"```cpp\n(.*?)```", (ROOT / page).read_text(), re.S))
+        includes = "".join(re.findall(r"#include.*\n", code))
+        body = re.sub(r"#include.*\n", "", code)
+        write("page.cpp", f"{includes}int main() {{\n{body}return sa.size() != 6;\n}}".encode())
+        write("genome.fa.gz", gzip.compress(b">chr\nTTGATTACA\n"))
+        assert shell(f"c++ -std=c++20 page.cpp {flags} && ./a.out && echo ran").stdout == b"ran\n"
+
+
 def test_the_debian_package_serves_the_command_cmake_and_pkg_config():
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", ".")
     (package,) = Path().glob("*.deb")
@@ -39,6 +50,7 @@ def test_the_debian_package_serves_the_command_cmake_and_pkg_config():
     assert shell(
         f"cc -std=c99 -Wall -Wextra -Werror examples/from_c.c {flags} && ./a.out b.gsa {PATTERN}"
     ).stdout.endswith(b"\n1\n")
+    run_the_manuals_code(flags)
     for library in libraries.glob("*.so.0"):
         names = [
             line.split(" ", 2)[2]
