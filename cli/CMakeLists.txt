@@ -7,6 +7,7 @@ foreach(target gpusa_cli_shared gpusa_cli_own)
   gpusa_configure(${target})
   target_link_libraries(${target} PUBLIC CLI11::CLI11 nlohmann_json::nlohmann_json)
 endforeach()
+gpusa_optimise_lightly(file_commands.cpp main.cpp program.cpp report_commands.cpp)
 
 function(gpusa_add_program target name)
   add_executable(${target} ${ARGN})

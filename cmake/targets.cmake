@@ -37,3 +37,8 @@ function(gpusa_add_library target name)
     target_link_libraries(${target} INTERFACE "$<$<LINK_LANGUAGE:C>:stdc++;m>")
   endif()
 endfunction()
+
+# For sources of this folder that take long to compile and little time to run.
+function(gpusa_optimise_lightly)
+  set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+endfunction()

@@ -18,6 +18,9 @@ gpusa_configure(test_support)
 target_link_libraries(test_support PUBLIC GTest::gtest PkgConfig::DIVSUFSORT TBB::tbb)
 set(under_test gpusa_core_objects gpusa_device_objects)
 
+file(GLOB test_sources */*_test.cpp)
+gpusa_optimise_lightly(${test_sources})
+
 add_executable(
   host-tests
   driver/api_test.cpp
@@ -36,6 +39,7 @@ target_compile_definitions(host-tests PRIVATE GPUSA_FIXTURES="${CMAKE_CURRENT_SO
 target_link_libraries(host-tests PRIVATE test_support rapidcheck gpusa_file_objects ${under_test})
 add_test_groups(host-tests -Host/ Host/Engines/sais Host/Engines/gsaca Host/Engines/partition Host/Engines/doubling
                 Host/Engines/dc3 Host/Engines/external_dc3 Host/Engines/external_doubling)
+set_tests_properties(host-tests.others PROPERTIES COST 1) # the longest tests start first
 
 if(GPUSA_WITH_CUDA)
   target_link_libraries(host-tests PRIVATE CUDA::cudart_static)
@@ -73,4 +77,5 @@ if(TARGET gpusa_cli)
     set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT GPUSA_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 1200
                                                 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")
   endforeach()
+  set_tests_properties(cli.test_devices cli.test_packages PROPERTIES COST 2)
 endif()
