@@ -56,7 +56,7 @@ def index_bytes(records, flags, coded_mask):
     suffixes = [sequence[start:] for sequence in sequences for start in range(len(sequence))]
     sa = sorted(range(len(text)), key=suffixes.__getitem__)
     letters = [suffixes[p][: -1 if flags & COLLECTION else None] for p in sa]
-    lcp = [0] + [len(commonprefix(letters[i : i + 2])) for i in range(len(sa) - 1)]
+    lcp = [0] + [len(commonprefix(letters[i : i + 2])) for i in range(len(sa) - 1)]  # noqa: RUF071
     coded = [symbol for symbol in range(256) if coded_mask[symbol // 8] >> symbol % 8 & 1]
     sections = [
         text,
