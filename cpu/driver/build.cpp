@@ -72,7 +72,9 @@ Job describe(const StoredText& text, unsigned symbol_bytes, const Target& target
 void plan_and_run(Context& context, std::span<const int> devices, StoredText& text, unsigned symbol_bytes,
                   const Target& target, const TextProfile& profile) {
   const Options& options = context.options();
-  const bool small = options.memory == 0 && text.size() < smallest_profiled_text;
+  // The engines keep buffers for each thread, so a text is small only beside few of them.
+  const bool small =
+      options.memory == 0 && text.size() < smallest_profiled_text && text.size() * context.threads() < mib;
   Machine machine{context.threads(),
                   small ? Context::memory_taken_for_granted : context.spare_memory() + text.held_bytes(),
                   static_cast<unsigned>(devices.size()),

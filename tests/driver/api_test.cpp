@@ -98,6 +98,22 @@ TEST(Api, ThePlannerGoesOutOfCoreToKeepTheBudget) {
   EXPECT_THROW(suffix_array(text, {.algorithm = Algorithm::gsaca, .memory = 1 << 20}), OutOfMemory);
 }
 
+TEST(Api, ManyThreadsDoNotCrowdOutASmallText) {
+  for (const auto& [size, threads] : {std::pair{4'000U, 256U}, {70'000U, 64U}}) {
+    const Bytes text = some_genome(size);
+    const Arrays reference = reference_arrays(text);
+    const Narrow expected(reference.sa.begin(), reference.sa.end());
+    for (const Algorithm algorithm : all_algorithms) {
+      EXPECT_EQ(suffix_array(text, {.algorithm = algorithm, .threads = threads, .device = Device::cpu}),
+                expected)
+          << to_string(algorithm);
+    }
+    Narrow sa(text.size());
+    build_suffix_array(std::vector<std::uint16_t>(text.begin(), text.end()), sa, {.threads = threads});
+    EXPECT_EQ(sa, expected);
+  }
+}
+
 TEST(Api, AWorkspaceStopsGrowing) {
   Workspace workspace;
   const Bytes text = some_genome(50'000);
