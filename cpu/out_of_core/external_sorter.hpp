@@ -53,7 +53,7 @@ class ExternalSorter {
   }
 
  private:
-  static constexpr u64 least_block = 16 * kib;  // of a run, in memory; half of it is the least read
+  static constexpr u64 least_block = 16 * kib;  // of a run, to hold or write; half is the least read
 
   struct Run {
     u64 first;  // in the file, of the records not yet read
@@ -139,7 +139,7 @@ class ExternalSorter {
   }
 
   void write_ordered(TempFile& file, u64 first) const {
-    const u64 per_task = divide_up(job_.stream_bytes, sizeof(Record) * job_.context.threads());
+    const u64 per_task = std::max(job_.stream_bytes / job_.context.threads(), least_block) / sizeof(Record);
     for_each_task(job_.context, divide_up(count_, per_task), [&](u64 task) {
       const u64 begin = task * per_task;
       std::vector<Record> buffer(std::min(per_task, count_ - begin));
