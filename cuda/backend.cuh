@@ -8,7 +8,7 @@
 
 #include <array>
 
-#include "cuda/algorithms/symbols.hpp"
+#include "common/symbols.hpp"
 #include "cuda/queue.hpp"
 
 namespace gpusa::detail {

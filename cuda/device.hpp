@@ -6,8 +6,8 @@
 #include <memory>
 #include <span>
 
-#include "cuda/algorithms/dc3.hpp"
-#include "cuda/algorithms/doubling.hpp"
+#include "common/dc3.hpp"
+#include "common/doubling.hpp"
 
 namespace gpusa::detail {
 

@@ -7,7 +7,7 @@
 #include <memory>
 #include <string>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

@@ -5,7 +5,7 @@
 #include "cpu/sort/check.hpp"
 #include "cpu/sort/derived_arrays.hpp"
 #include "cpu/sort/inverse_bwt.hpp"
-#include "cuda/algorithms/symbols.hpp"
+#include "common/symbols.hpp"
 
 namespace gpusa {
 namespace {

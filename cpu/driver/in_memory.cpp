@@ -5,7 +5,7 @@
 #include "cpu/sort/gsaca/gsaca.hpp"
 #include "cpu/sort/on_primitives.hpp"
 #include "cpu/sort/sais/sais.hpp"
-#include "cuda/algorithms/symbols.hpp"
+#include "common/symbols.hpp"
 
 namespace gpusa::detail {
 namespace {

@@ -5,7 +5,7 @@
 #include <gpusa/index.hpp>
 #include <vector>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

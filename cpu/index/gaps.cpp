@@ -3,7 +3,7 @@
 #include "cpu/support/shared_counters.hpp"
 #include "cpu/text/common_prefix.hpp"
 #include "cpu/text/text_cursor.hpp"
-#include "cuda/algorithms/primitives.hpp"
+#include "common/primitives.hpp"
 
 namespace gpusa::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 
-#include "cuda/algorithms/primitives.hpp"
+#include "common/primitives.hpp"
 
 namespace gpusa::detail {
 namespace {

@@ -3,7 +3,7 @@
 // holds.
 #include "cpu/index/search.hpp"
 #include "cpu/text/common_prefix.hpp"
-#include "cuda/algorithms/primitives.hpp"
+#include "common/primitives.hpp"
 
 namespace gpusa::detail {
 namespace {

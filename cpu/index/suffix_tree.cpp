@@ -3,7 +3,7 @@
 #include "cpu/index/bottom_up.hpp"
 #include "cpu/index/mapped_index.hpp"
 #include "cpu/text/common_prefix.hpp"
-#include "cuda/algorithms/primitives.hpp"
+#include "common/primitives.hpp"
 
 namespace gpusa {
 namespace {

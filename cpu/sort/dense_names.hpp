@@ -2,7 +2,7 @@
 
 #include "cpu/sort/tbb_backend.hpp"
 #include "cpu/text/dense_text.hpp"
-#include "cuda/algorithms/groups.hpp"
+#include "common/groups.hpp"
 
 namespace gpusa::detail {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <gpusa/sink.hpp>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

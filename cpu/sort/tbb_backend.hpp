@@ -1,8 +1,8 @@
-// The primitives of cuda/algorithms/primitives.hpp, on the host.
+// The primitives of common/primitives.hpp, on the host.
 #pragma once
 
 #include "cpu/support/parallel.hpp"
-#include "cuda/algorithms/primitives.hpp"
+#include "common/primitives.hpp"
 
 namespace gpusa::detail {
 

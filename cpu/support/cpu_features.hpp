@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstring>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

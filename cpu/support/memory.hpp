@@ -7,7 +7,7 @@
 #include <string>
 #include <utility>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

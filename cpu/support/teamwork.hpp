@@ -4,7 +4,7 @@
 #include <gpusa/team.hpp>
 #include <vector>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cpu/support/context.hpp"
-#include "cpu/text/packed_view.hpp"
+#include "common/packed_view.hpp"
 
 namespace gpusa::detail {
 

@@ -1,4 +1,4 @@
-#include "cpu/text/packed_view.hpp"
+#include "common/packed_view.hpp"
 
 namespace gpusa::detail {
 

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

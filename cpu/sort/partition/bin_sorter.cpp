@@ -1,6 +1,6 @@
 #include "cpu/sort/partition/bin_sorter.hpp"
 
-#include "cuda/algorithms/primitives.hpp"
+#include "common/primitives.hpp"
 
 namespace gpusa::detail {
 namespace {

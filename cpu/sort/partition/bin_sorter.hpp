@@ -1,8 +1,8 @@
 // Sorts the items of one bin: by their keys, then ties by further keys, and last by the sample's ranks.
 #pragma once
 
-#include "cpu/sort/partition/item.hpp"
-#include "cpu/sort/partition/suffix_order.hpp"
+#include "common/keys.hpp"
+#include "common/suffix_order.hpp"
 #include "cpu/sort/word_sort.hpp"
 
 namespace gpusa::detail {

@@ -4,8 +4,8 @@
 #include <gpusa/team.hpp>
 #include <vector>
 
-#include "cpu/sort/partition/difference_cover.hpp"
-#include "cpu/sort/partition/item.hpp"
+#include "common/difference_cover.hpp"
+#include "common/keys.hpp"
 #include "cpu/support/parallel.hpp"
 
 namespace gpusa::detail {

@@ -1,4 +1,4 @@
-#include "cpu/sort/partition/difference_cover.hpp"
+#include "common/difference_cover.hpp"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cpu/sort/partition/bins.hpp"
-#include "cpu/sort/partition/suffix_order.hpp"
+#include "common/suffix_order.hpp"
 
 namespace gpusa::detail {
 

@@ -1,7 +1,7 @@
 // The suffixes that start with a rare symbol, in order and with their lcps.
 #pragma once
 
-#include "cpu/sort/partition/suffix_order.hpp"
+#include "common/suffix_order.hpp"
 #include "cpu/sort/run_levels.hpp"
 
 namespace gpusa::detail {

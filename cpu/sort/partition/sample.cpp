@@ -1,7 +1,7 @@
 #include "cpu/sort/partition/sample.hpp"
 
 #include "cpu/sort/tbb_backend.hpp"
-#include "cuda/algorithms/rounds.hpp"
+#include "common/rounds.hpp"
 
 namespace gpusa::detail {
 namespace {

@@ -1,4 +1,4 @@
-#include "cpu/sort/partition/suffix_order.hpp"
+#include "common/suffix_order.hpp"
 
 namespace gpusa::detail {
 

@@ -1,9 +1,9 @@
 // Compares any two suffixes within one period of symbols and one look-up in the ranks of the sample.
 #pragma once
 
-#include "cpu/sort/partition/difference_cover.hpp"
-#include "cpu/support/range_minimum.hpp"
-#include "cpu/text/packed_view.hpp"
+#include "common/difference_cover.hpp"
+#include "common/range_minimum.hpp"
+#include "common/packed_view.hpp"
 
 namespace gpusa::detail {
 

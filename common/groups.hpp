@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "cuda/algorithms/primitives.hpp"
+#include "common/primitives.hpp"
 
 namespace gpusa::detail {
 

@@ -16,7 +16,7 @@
 #include <gpusa/error.hpp>
 #include <utility>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

@@ -1,8 +1,8 @@
 // Prefix doubling with discarding. O(n log(longest repeat)) work, but a run of one symbol takes one step.
 #pragma once
 
-#include "cuda/algorithms/leading_symbols.hpp"
-#include "cuda/algorithms/rounds.hpp"
+#include "common/leading_symbols.hpp"
+#include "common/rounds.hpp"
 
 namespace gpusa::detail {
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "cuda/algorithms/portable.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "cuda/algorithms/groups.hpp"
+#include "common/groups.hpp"
 
 namespace gpusa::detail {
 

@@ -2,7 +2,7 @@
 //                              once it is in its place:    lcp | symbol before (8 bits) | position
 #pragma once
 
-#include "cpu/text/packed_view.hpp"
+#include "common/packed_view.hpp"
 
 namespace gpusa::detail {
 

@@ -2,8 +2,8 @@
 // by those, and merge. Linear work. The hybrid ranks the sample by doubling in place of recursion.
 #pragma once
 
-#include "cuda/algorithms/leading_symbols.hpp"
-#include "cuda/algorithms/rounds.hpp"
+#include "common/leading_symbols.hpp"
+#include "common/rounds.hpp"
 
 namespace gpusa::detail {
 

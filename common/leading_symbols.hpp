@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "cuda/algorithms/groups.hpp"
+#include "common/groups.hpp"
 
 namespace gpusa::detail {
 
