@@ -1,7 +1,7 @@
 // Reading a packed text: order-preserving keys, and exact comparison of suffixes.
 #pragma once
 
-#include "cpu/support/cpu_features.hpp"
+#include "cpu/platform/cpu_features.hpp"
 #include "cpu/text/alphabet.hpp"
 
 namespace gpusa::detail {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "cpu/support/parallel.hpp"
+#include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
 

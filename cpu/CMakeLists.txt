@@ -12,23 +12,23 @@ endif()
 
 add_library(
   gpusa_core_objects OBJECT
-  driver/arrays.cpp
-  driver/build.cpp
-  driver/c_arrays.cpp
-  driver/devices.cpp
-  driver/in_memory.cpp
-  driver/planner.cpp
+  api/arrays.cpp
+  build/build.cpp
+  api/c_arrays.cpp
+  api/devices.cpp
+  sort/in_memory.cpp
+  build/planner.cpp
   out_of_core/external.cpp
   out_of_core/external_dc3.cpp
   out_of_core/external_doubling.cpp
   out_of_core/external_lcp.cpp
-  out_of_core/streaming.cpp
+  sort/partition/partition.cpp
   sort/check.cpp
   sort/derived_arrays.cpp
   sort/gsaca/gsaca.cpp
   sort/gsaca/shortened_text.cpp
   sort/inverse_bwt.cpp
-  sort/on_primitives.cpp
+  sort/primitives/on_primitives.cpp
   sort/partition/bin_sorter.cpp
   sort/partition/bins.cpp
   sort/partition/difference_cover.cpp
@@ -37,19 +37,19 @@ add_library(
   sort/partition/rare_suffixes.cpp
   sort/partition/sample.cpp
   sort/partition/suffix_order.cpp
-  sort/prefix/level.cpp
+  sort/leading/level.cpp
   sort/run_levels.cpp
   sort/sais/induce_bytes.cpp
   sort/sais/induce_lcp.cpp
   sort/sais/induce_names.cpp
   sort/sais/sais.cpp
-  sort/tbb_backend.cpp
+  sort/primitives/tbb_backend.cpp
   sort/word_sort.cpp
-  support/context.cpp
-  support/file.cpp
-  support/limits.cpp
-  support/memory.cpp
-  support/parallel.cpp
+  platform/context.cpp
+  platform/file.cpp
+  platform/limits.cpp
+  platform/memory.cpp
+  platform/parallel.cpp
   text/alphabet.cpp
   text/packed_text.cpp
   text/packed_view.cpp
@@ -72,31 +72,31 @@ set(file_links ZLIB::ZLIB LibLZMA::LibLZMA PkgConfig::GPUSA_CODECS)
 
 add_library(
   gpusa_file_objects OBJECT
-  driver/append.cpp
-  driver/c_index.cpp
-  driver/files.cpp
-  driver/index.cpp
-  driver/index_build.cpp
+  index/append.cpp
+  api/c_index.cpp
+  api/files.cpp
+  api/index.cpp
+  index/index_build.cpp
   index/array_writer.cpp
   index/format.cpp
   index/gaps.cpp
   index/index_file.cpp
   index/index_writer.cpp
   index/mapped_index.cpp
-  index/mems.cpp
+  query/mems.cpp
   index/merge.cpp
   index/prefix_table.cpp
-  index/repeats.cpp
-  index/search.cpp
-  index/suffix_tree.cpp
-  support/output_file.cpp
-  text/read/bam.cpp
-  text/read/byte_stream.cpp
-  text/read/decompress.cpp
-  text/read/fastx.cpp
-  text/read/input_reader.cpp
-  text/read/record_table.cpp
-  text/read/sequence_file.cpp)
+  query/repeats.cpp
+  query/search.cpp
+  query/suffix_tree.cpp
+  platform/output_file.cpp
+  read/bam.cpp
+  read/byte_stream.cpp
+  read/decompress.cpp
+  read/fastx.cpp
+  read/input_reader.cpp
+  read/record_table.cpp
+  read/sequence_file.cpp)
 gpusa_configure(gpusa_file_objects)
 target_link_libraries(gpusa_file_objects PUBLIC ${file_links})
 

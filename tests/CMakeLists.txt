@@ -23,16 +23,16 @@ gpusa_optimise_lightly(${test_sources})
 
 add_executable(
   host-tests
-  driver/api_test.cpp
-  driver/c_api_test.cpp
-  driver/planner_test.cpp
+  api/api_test.cpp
+  api/c_api_test.cpp
+  build/planner_test.cpp
   index/append_test.cpp
   index/format_test.cpp
-  index/search_test.cpp
+  query/search_test.cpp
   sort/check_test.cpp
   sort/derived_arrays_test.cpp
   sort/engines_test.cpp
-  support/limits_test.cpp
+  platform/limits_test.cpp
   text/packed_text_test.cpp)
 gpusa_configure(host-tests)
 target_compile_definitions(host-tests PRIVATE GPUSA_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/index/fixtures")

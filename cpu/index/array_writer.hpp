@@ -3,7 +3,7 @@
 
 #include <gpusa/files.hpp>
 
-#include "cpu/support/output_file.hpp"
+#include "cpu/platform/output_file.hpp"
 
 namespace gpusa::detail {
 

@@ -5,7 +5,7 @@
 #include <gpusa/sink.hpp>
 
 #include "cpu/index/prefix_table.hpp"
-#include "cpu/support/file.hpp"
+#include "cpu/platform/file.hpp"
 
 namespace gpusa::detail {
 

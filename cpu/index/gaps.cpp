@@ -1,6 +1,6 @@
 #include "cpu/index/gaps.hpp"
 
-#include "cpu/support/shared_counters.hpp"
+#include "cpu/platform/shared_counters.hpp"
 #include "cpu/text/common_prefix.hpp"
 #include "cpu/text/text_cursor.hpp"
 #include "common/primitives.hpp"

@@ -1,6 +1,6 @@
 #include "cpu/index/index_writer.hpp"
 
-#include "cpu/support/teamwork.hpp"
+#include "cpu/platform/teamwork.hpp"
 
 namespace gpusa::detail {
 

@@ -5,7 +5,7 @@
 #include <gpusa/team.hpp>
 
 #include "cpu/index/format.hpp"
-#include "cpu/text/read/record_table.hpp"
+#include "cpu/read/record_table.hpp"
 
 namespace gpusa::detail {
 

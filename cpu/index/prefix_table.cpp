@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "cpu/support/shared_counters.hpp"
+#include "cpu/platform/shared_counters.hpp"
 
 namespace gpusa::detail {
 namespace {

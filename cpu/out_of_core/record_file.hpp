@@ -1,7 +1,7 @@
 // Sequential, buffered access to records in temporary files.
 #pragma once
 
-#include "cpu/support/file.hpp"
+#include "cpu/platform/file.hpp"
 
 namespace gpusa::detail {
 

@@ -3,7 +3,7 @@
 // share one symbol more than the least lcp between the suffixes that follow them.
 #include "cpu/sort/check.hpp"
 
-#include "cpu/support/parallel.hpp"
+#include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cpu/sort/tbb_backend.hpp"
+#include "cpu/sort/primitives/tbb_backend.hpp"
 #include "cpu/text/dense_text.hpp"
 #include "common/groups.hpp"
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cpu/sort/output.hpp"
-#include "cpu/support/parallel.hpp"
+#include "cpu/platform/parallel.hpp"
 #include "cpu/text/common_prefix.hpp"
 
 namespace gpusa::detail {

@@ -2,7 +2,7 @@
 // becomes many walks: they are measured, chained, and walked again to write, many at once on each thread.
 #include "cpu/sort/inverse_bwt.hpp"
 
-#include "cpu/support/parallel.hpp"
+#include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
 namespace {

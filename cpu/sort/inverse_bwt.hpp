@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cpu/support/context.hpp"
+#include "cpu/platform/context.hpp"
 
 namespace gpusa::detail {
 

@@ -2,7 +2,7 @@
 // runs, so a run of any length is listed in linear time, and is never held or sorted.
 #pragma once
 
-#include "cpu/support/parallel.hpp"
+#include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
 

@@ -1,7 +1,7 @@
 // Sorting 64-bit words that hold a key above a payload: the inner loop of `partition` and of `sais`.
 #pragma once
 
-#include "cpu/support/context.hpp"
+#include "cpu/platform/context.hpp"
 
 namespace gpusa::detail {
 

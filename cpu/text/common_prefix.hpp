@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "cpu/support/cpu_features.hpp"
+#include "cpu/platform/cpu_features.hpp"
 
 namespace gpusa::detail {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cpu/support/memory.hpp"
+#include "cpu/platform/memory.hpp"
 
 namespace gpusa::detail {
 

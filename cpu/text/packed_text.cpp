@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "cpu/support/parallel.hpp"
+#include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
 namespace {

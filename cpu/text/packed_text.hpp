@@ -1,7 +1,7 @@
 // A text at 2, 4 or 8 bits a symbol, with rare symbols, runs of N and separators kept aside.
 #pragma once
 
-#include "cpu/support/context.hpp"
+#include "cpu/platform/context.hpp"
 #include "common/packed_view.hpp"
 
 namespace gpusa::detail {

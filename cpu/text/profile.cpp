@@ -1,7 +1,7 @@
 #include "cpu/text/profile.hpp"
 
-#include "cpu/support/parallel.hpp"
-#include "cpu/support/teamwork.hpp"
+#include "cpu/platform/parallel.hpp"
+#include "cpu/platform/teamwork.hpp"
 #include "cpu/text/alphabet.hpp"
 
 namespace gpusa::detail {

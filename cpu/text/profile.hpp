@@ -3,7 +3,7 @@
 
 #include <gpusa/team.hpp>
 
-#include "cpu/support/context.hpp"
+#include "cpu/platform/context.hpp"
 #include "cpu/text/text_source.hpp"
 
 namespace gpusa::detail {

@@ -1,6 +1,6 @@
 #include "cpu/text/stored_text.hpp"
 
-#include "cpu/support/parallel.hpp"
+#include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "cpu/support/file.hpp"
+#include "cpu/platform/file.hpp"
 #include "cpu/text/packed_text.hpp"
 
 namespace gpusa::detail {

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "cpu/support/parallel.hpp"
+#include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
 

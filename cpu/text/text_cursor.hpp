@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cpu/support/context.hpp"
+#include "cpu/platform/context.hpp"
 #include "cpu/text/text_source.hpp"
 
 namespace gpusa::detail {

@@ -2,7 +2,7 @@
 
 #include <sys/mman.h>
 
-#include "cpu/support/file.hpp"
+#include "cpu/platform/file.hpp"
 
 namespace gpusa::test {
 

@@ -1,7 +1,7 @@
 // Any bytes give records of valid letters, or an InputError.
 #include <cstdlib>
 
-#include "cpu/text/read/sequence_file.hpp"
+#include "cpu/read/sequence_file.hpp"
 #include "tests/fuzz/memory_file.hpp"
 
 using namespace gpusa;

@@ -2,7 +2,7 @@
 
 #include <gpusa/arrays.hpp>
 
-#include "cpu/driver/build.hpp"
+#include "cpu/build/build.hpp"
 
 namespace gpusa::test {
 namespace {

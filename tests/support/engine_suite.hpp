@@ -3,7 +3,7 @@
 
 #include <gtest/gtest.h>
 
-#include "cpu/driver/planner.hpp"
+#include "cpu/build/planner.hpp"
 #include "tests/support/texts.hpp"
 
 namespace gpusa::test {

@@ -1,7 +1,7 @@
 #include "cpu/sort/gsaca/gsaca.hpp"
 
 #include "cpu/sort/gsaca/shortened_text.hpp"
-#include "cpu/sort/prefix/prefix_sort.hpp"
+#include "cpu/sort/leading/leading_sort.hpp"
 
 namespace gpusa::detail {
 namespace {

@@ -3,7 +3,7 @@
 // sorts each group by the suffixes after that prefix, which are smaller and so in their places already.
 #pragma once
 
-#include "cpu/support/context.hpp"
+#include "cpu/platform/context.hpp"
 #include "cpu/text/dense_text.hpp"
 
 namespace gpusa::detail {

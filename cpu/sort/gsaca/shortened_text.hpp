@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "cpu/support/context.hpp"
+#include "cpu/platform/context.hpp"
 
 namespace gpusa::detail {
 

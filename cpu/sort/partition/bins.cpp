@@ -1,6 +1,6 @@
 #include "cpu/sort/partition/bins.hpp"
 
-#include "cpu/support/teamwork.hpp"
+#include "cpu/platform/teamwork.hpp"
 
 namespace gpusa::detail {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "common/difference_cover.hpp"
 #include "common/keys.hpp"
-#include "cpu/support/parallel.hpp"
+#include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
 

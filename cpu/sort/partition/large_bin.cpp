@@ -1,6 +1,6 @@
 #include "cpu/sort/partition/large_bin.hpp"
 
-#include "cpu/support/file.hpp"
+#include "cpu/platform/file.hpp"
 
 namespace gpusa::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "cpu/sort/partition/sample.hpp"
 
-#include "cpu/sort/tbb_backend.hpp"
+#include "cpu/sort/primitives/tbb_backend.hpp"
 #include "common/rounds.hpp"
 
 namespace gpusa::detail {

@@ -3,9 +3,9 @@
 // which it induces. Both scans go a block at a time: the reads, which miss the cache, run on all threads.
 #pragma once
 
-#include "cpu/sort/prefix/level.hpp"
+#include "cpu/sort/leading/level.hpp"
 #include "cpu/sort/sais/sais.hpp"
-#include "cpu/sort/sais/scratch.hpp"
+#include "cpu/sort/sais/spare_room.hpp"
 
 namespace gpusa::detail {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "cpu/sort/prefix/level.hpp"
+#include "cpu/sort/leading/level.hpp"
 #include "cpu/sort/sais/sais.hpp"
-#include "cpu/sort/sais/scratch.hpp"
+#include "cpu/sort/sais/spare_room.hpp"
 
 namespace gpusa::detail {
 

@@ -1,6 +1,6 @@
 #include "cpu/sort/sais/sais.hpp"
 
-#include "cpu/sort/prefix/prefix_sort.hpp"
+#include "cpu/sort/leading/leading_sort.hpp"
 #include "cpu/sort/sais/induce.hpp"
 #include "cpu/sort/sais/reduction.hpp"
 

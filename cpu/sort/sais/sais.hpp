@@ -2,7 +2,7 @@
 // level of the recursion works in the part of it that the level above leaves free.
 #pragma once
 
-#include "cpu/support/context.hpp"
+#include "cpu/platform/context.hpp"
 #include "cpu/text/dense_text.hpp"
 
 namespace gpusa::detail {

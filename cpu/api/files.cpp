@@ -1,0 +1,103 @@
+// The shorter entry points of gpusa/files.hpp.
+#include <gpusa/files.hpp>
+
+#include "cpu/build/build.hpp"
+#include "cpu/index/array_writer.hpp"
+#include "cpu/index/index_file.hpp"
+#include "cpu/read/input_reader.hpp"
+
+namespace gpusa {
+
+using namespace detail;
+
+void write_suffix_array(const Inputs& inputs, const ArrayFile& output, unsigned symbol_bytes,
+                        const Options& options) {
+  if (symbol_bytes != 1 && symbol_bytes != 2 && symbol_bytes != 4)
+    throw InvalidArgument("a symbol has 1, 2 or 4 bytes");
+  if (symbol_bytes > 1 && inputs.format != Format::automatic && inputs.format != Format::raw)
+    throw InvalidArgument("only raw input has symbols wider than a byte");
+  check_options(options, symbol_bytes);
+  const Inputs actual{inputs.paths, symbol_bytes > 1 ? Format::raw : inputs.format};
+  Context::run(options, Context::unknown_size, [&](Context& context) {
+    InputReader reader(context, actual, output.path);
+    ArrayWriter writer(context, output);
+    StoredText text(context, reader.text_limit());
+    reader.read(nullptr, 0, [&](std::span<const u8> piece) { text.append(piece); });
+    text.finish();
+    if (text.size() % symbol_bytes != 0) {
+      throw InputError(inputs.paths.back() + ": " + std::to_string(text.size()) +
+                       " bytes are no whole number of " + std::to_string(symbol_bytes) +
+                       "-byte symbols; the file looks cut off.");
+    }
+    writer.begin_entries(text.size() / symbol_bytes);
+    build(context, text, symbol_bytes, {{{}, [&](const Block& block) { writer.write_entries(block.sa); }}});
+    context.stats.records = reader.record_count();
+    context.begin_phase("write");
+    writer.commit();
+  });
+}
+
+void verify_index(const std::string& index, const Options& options) {
+  Context::run(options, Context::unknown_size, [&](Context& context) {
+    const File file = File::open_to_read(index);
+    IndexFile(file).verify(context);
+  });
+}
+
+void export_array(const std::string& index, Array array, const ArrayFile& output, const Options& options) {
+  Context::run(options, 0, [&](Context& context) {
+    const File file = File::open_to_read(index);
+    const IndexFile stored(file);
+    const Section section = std::array{Section::sa, Section::lcp, Section::bwt, Section::text}.at(
+        static_cast<std::size_t>(array));
+    stored.require(section);
+    if (file.is_same_as(output.path))
+      throw InputError(index + ": is both the index and the output. Give the output another name.");
+    ArrayWriter writer(context, output);
+    context.begin_phase("write", stored.layout[section].bytes);
+    if (array == Array::bwt || array == Array::text) {
+      writer.begin_symbols(stored.size(), !stored.description.has(Description::collection) ? 0
+                                          : array == Array::bwt                            ? '$'
+                                                                                           : '\n');
+      stored.read_checked(context, section, [&](std::span<const u8> piece) { writer.write_symbols(piece); });
+    } else {
+      writer.begin_entries(stored.size());
+      std::vector<u64> entries;
+      stored.read_checked(context, section, [&](std::span<const u8> piece) {
+        entries.resize(piece.size() / stored.description.entry_bytes);
+        decode_entries(piece.data(), stored.description.entry_bytes, entries);
+        writer.write_entries(entries);
+      });
+    }
+    writer.commit();
+  });
+}
+
+void write_file(const std::string& path, std::string_view contents) {
+  Context::run({}, 0, [&](Context& context) {
+    OutputFile output(context, path, OutputFile::Draft::unique);
+    output.file().write(context, contents.data(), contents.size());
+    output.commit();
+  });
+}
+
+void read_queries(const std::string& path,
+                  const std::function<void(std::string_view, std::string_view)>& take,
+                  const Options& options) {
+  Context::run(options, 0, [&](Context& context) {
+    context.begin_phase("read");
+    SequenceFile file(context, File::open_to_read(path), Format::automatic, SequenceFile::Other::lines,
+                      context.budget());
+    std::vector<u8> sequence(4 * kib);
+    std::string name;
+    for (u64 number = 1; file.next_record(name); ++number) {
+      u64 size = 0;
+      while ((size += file.read(std::span(sequence).subspan(size))) == sequence.size())
+        sequence.resize(2 * size);
+      take(name.empty() ? std::to_string(number) : name,
+           {reinterpret_cast<const char*>(sequence.data()), size});
+    }
+  });
+}
+
+}  // namespace gpusa

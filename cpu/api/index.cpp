@@ -1,0 +1,162 @@
+// The entry points of gpusa/index.hpp.
+#include "cpu/query/search.hpp"
+
+namespace gpusa {
+namespace {
+
+using namespace detail;
+
+constexpr u64 patterns_per_task = 256;
+constexpr u64 symbols_sorted_per_lookup = 32;  // in the same time, by which a Context chooses its threads
+
+void require_below(u64 value, u64 limit, const char* what) {
+  if (value >= limit)
+    throw InvalidArgument(std::string(what) + ' ' + std::to_string(value) + " lies beyond the index");
+}
+
+void require_length(u64 min_length) {
+  if (min_length == 0) throw InvalidArgument("the least length of a match is 1");
+}
+
+void run_lookups(const MappedIndex& index, const SearchOptions& options, u64 lookups,
+                 FunctionRef<void(Context&)> body) {
+  check_search_options(index, options);
+  Context::run({.threads = options.threads}, lookups * symbols_sorted_per_lookup, body);
+}
+
+u64 lookups_for(std::span<const std::string_view> patterns, const SearchOptions& options) {
+  return patterns.size() * (options.mismatches > 0 ? 1024 : 1);
+}
+
+// Searches with mismatches differ so much in cost that each is a task.
+u64 task_size(const SearchOptions& options) { return options.mismatches > 0 ? 1 : patterns_per_task; }
+
+}  // namespace
+
+Index::Index(const std::string& path) : index_(std::make_shared<MappedIndex>(path)) {}
+
+IndexInfo Index::info() const {
+  const Description& d = index_->stored.description;
+  return {format_version,
+          index_->collection ? TextKind::collection : TextKind::raw,
+          index_->nucleotides,
+          d.symbols,
+          d.records,
+          d.entry_bytes,
+          d.has(Description::with_lcp),
+          d.has(Description::with_bwt),
+          index_->stored.layout.file_bytes};
+}
+
+Record Index::record(u64 number) const {
+  require_below(number, index_->stored.description.records, "record");
+  return index_->record(number);
+}
+
+Locus Index::locus(u64 position) const {
+  require_below(position, index_->size, "position");
+  return index_->locus(position);
+}
+
+std::string_view Index::text() const { return {reinterpret_cast<const char*>(index_->text()), index_->size}; }
+
+u64 Index::sa(u64 slot) const {
+  require_below(slot, index_->size, "entry");
+  return index_->sa(slot);
+}
+
+u64 Index::lcp(u64 slot) const {
+  index_->stored.require(Section::lcp);
+  require_below(slot, index_->size, "entry");
+  return index_->lcp(slot);
+}
+
+u8 Index::bwt(u64 slot) const {
+  index_->stored.require(Section::bwt);
+  require_below(slot, index_->size, "entry");
+  return index_->bwt(slot);
+}
+
+u64 Index::count(std::string_view pattern, const SearchOptions& options) const {
+  check_search_options(*index_, options);
+  u64 count = 0;
+  count_hits(*index_, {&pattern, 1}, options, &count);
+  return count;
+}
+
+std::vector<Hit> Index::locate(std::string_view pattern, const SearchOptions& options) const {
+  check_search_options(*index_, options);
+  std::vector<Hit> hits;
+  locate_hits(*index_, {&pattern, 1}, options, &hits);
+  return hits;
+}
+
+std::vector<u64> Index::count_each(std::span<const std::string_view> patterns,
+                                   const SearchOptions& options) const {
+  std::vector<u64> counts(patterns.size());
+  const u64 step = task_size(options);
+  run_lookups(*index_, options, lookups_for(patterns, options), [&](Context& context) {
+    for_each_task(context, divide_up(patterns.size(), step), [&](u64 task) {
+      count_hits(*index_, patterns.subspan(task * step, std::min(step, patterns.size() - task * step)),
+                 options, &counts[task * step]);
+    });
+  });
+  return counts;
+}
+
+void Index::locate_each(std::span<const std::string_view> patterns,
+                        const std::function<void(std::size_t, std::span<const Hit>)>& take,
+                        const SearchOptions& options) const {
+  // Hits wait in memory for their turn, so a task ends once it has many.
+  constexpr u64 hits_per_task = 64 * kib;
+  const std::vector<u64> counts =
+      options.mismatches == 0 ? count_each(patterns, options) : std::vector<u64>(patterns.size());
+  std::vector<u64> edges{0};
+  for (u64 i = 0, hits = 0; i < patterns.size(); ++i) {
+    hits += counts[i];
+    if (hits < hits_per_task && i + 1 - edges.back() < task_size(options) && i + 1 < patterns.size())
+      continue;
+    edges.push_back(i + 1);
+    hits = 0;
+  }
+  run_lookups(*index_, options, std::max(lookups_for(patterns, options), edges.size() * hits_per_task / 16),
+              [&](Context& context) {
+                std::vector<std::vector<std::vector<Hit>>> found(u64{2} * context.threads());
+                for_each_in_order(
+                    context, edges.size() - 1, found.size(),
+                    [&](u64 task) {
+                      auto& hits = found[task % found.size()] =
+                          std::vector<std::vector<Hit>>(edges[task + 1] - edges[task]);
+                      locate_hits(*index_, patterns.subspan(edges[task], hits.size()), options, hits.data());
+                    },
+                    [&](u64 task) {
+                      u64 number = edges[task];
+                      for (const auto& hits : std::exchange(found[task % found.size()], {}))
+                        take(number++, hits);
+                    });
+              });
+}
+
+void Index::mems(std::span<const std::string_view> queries, u64 min_length,
+                 const std::function<void(std::size_t, const Match&)>& take,
+                 const SearchOptions& options) const {
+  require_length(min_length);
+  u64 symbols = 0;
+  for (const std::string_view query : queries) symbols += query.size();
+  run_lookups(*index_, options, symbols / 4, [&](Context& context) {
+    find_mems(context, *index_, queries, min_length, options.both_strands, take);
+  });
+}
+
+void Index::repeats(u64 min_length, const std::function<void(const Repeat&)>& take) const {
+  require_length(min_length);
+  index_->stored.require(Section::lcp);
+  find_repeats(*index_, min_length, take);
+}
+
+SuffixTree Index::tree() const {
+  index_->stored.require(Section::lcp);
+  return SuffixTree(index_);
+}
+
+}  // namespace gpusa

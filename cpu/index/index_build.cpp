@@ -1,0 +1,192 @@
+// build_index(): read, sort and write, alone or in a team, afresh or where an earlier run stopped.
+#include "cpu/index/index_build.hpp"
+
+#include "cpu/index/index_file.hpp"
+#include "cpu/platform/output_file.hpp"
+#include "cpu/read/input_reader.hpp"
+
+namespace gpusa {
+namespace detail {
+namespace {
+
+class IndexBuild {
+ public:
+  IndexBuild(Context& context, const Inputs& inputs, const std::string& path, const IndexOptions& options)
+      : context_(context),
+        path_(path),
+        options_(options),
+        team_(options.team),
+        reader_(context, inputs, path),
+        records_(context) {
+    if (team_ != nullptr && team_->rank() != 0) return;
+    OutputFile& output = output_.emplace(context, path, OutputFile::Draft::partial);
+    if (options.resume) {
+      try {
+        earlier_.emplace(output.file(), State::partial);
+      } catch (const InputError&) {
+        context.notice("there is no unfinished " + path + " to resume; starting afresh");
+      }
+    }
+    output.keep_draft(earlier_.has_value());
+    if (!earlier_) output.file().resize(0);
+  }
+
+  void run() {
+    StoredText text(context_, reader_.text_limit());
+    const Description description = read(text);
+    const IndexWriter writer(context_, output_ ? output_->file() : shared_draft_, team_, description);
+    Target target;
+    target.resumable = options_.resume;
+    target.team = team_;
+    if (earlier_) target.checkpoints = find_checkpoints(*earlier_, description);
+    if (output_) {
+      output_->require_space(writer.layout().file_bytes);
+      writer.begin();
+      records_.warn_of_duplicate_names();
+    }
+    if (team_ != nullptr) join_team(*team_, description);
+    if (output_) writer.write_records(records_);
+    writer.write_prefix_table(text);
+
+    try {
+      write_arrays(context_, text, writer, description, target);
+    } catch (const Error&) {
+      if (output_ && team_ == nullptr && context_.stats.algorithm == Algorithm::partition)
+        output_->keep_draft(true);
+      throw;
+    }
+    context_.stats.records = description.records;
+    context_.begin_phase("write");
+    if (team_ != nullptr) team_->close();
+    if (output_) writer.finish();
+  }
+
+  // Once the text's memory is free.
+  void commit() {
+    if (!output_) return;
+    output_->keep_draft(false);
+    if (options_.verify) IndexFile(output_->file()).verify(context_);
+    context_.begin_phase("write");
+    output_->commit();
+  }
+
+ private:
+  [[noreturn]] void refuse_to_resume(const char* what) const {
+    throw InputError(OutputFile::partial_path(path_) + ": cannot resume: it was begun with " + what +
+                     ". Build without --resume to start afresh.");
+  }
+
+  void expect_as_earlier(const IndexFile& earlier, Section section, u64 offset,
+                         std::span<const u8> bytes) const {
+    std::vector<u8> stored(std::min<u64>(bytes.size(), minus_or_zero(earlier.layout[section].bytes, offset)));
+    earlier.file.read_at(earlier.layout[section].offset + offset, stored.data(), stored.size());
+    if (!std::ranges::equal(stored, bytes)) refuse_to_resume("another input");
+  }
+
+  Description read(StoredText& text) {
+    SymbolCounts counts{};
+    reader_.read(&records_, 0, [&](std::span<const u8> piece) {
+      if (earlier_) {
+        expect_as_earlier(*earlier_, Section::text, text.size(), piece);
+      } else if (output_) {
+        IndexWriter::write_text(output_->file(), text.size(), piece);
+      }
+      counts = count_symbols(context_, piece, counts);
+      text.append(piece);
+    });
+    text.finish();
+    return describe_index(counts, context_.is_collection(), options_.extras, records_.count(),
+                          records_.names.size());
+  }
+
+  Checkpoints find_checkpoints(const IndexFile& earlier, const Description& description) {
+    if (earlier.description.flags != description.flags) refuse_to_resume("other options");
+    if (earlier.description != description) refuse_to_resume("another input");
+    context_.begin_phase("resume");
+    const u64 intact_names = earlier.intact_bytes(context_, Section::names);
+    u64 offset = 0;
+    records_.names.for_each_piece([&](std::span<const u8> piece) {
+      expect_as_earlier(earlier, Section::names, offset,
+                        piece.first(std::min<u64>(piece.size(), minus_or_zero(intact_names, offset))));
+      offset += piece.size();
+    });
+    u64 done = description.symbols;
+    for (const Section section : {Section::sa, Section::lcp, Section::bwt}) {
+      const u64 bytes = earlier.layout[section].bytes;
+      if (bytes > 0)
+        done = std::min(done, earlier.intact_bytes(context_, section) / (bytes / description.symbols));
+    }
+    context_.notice("resuming at " + std::to_string(100 * done / description.symbols) + " % of the suffixes");
+    return {done, [&earlier](u64 slot) {
+              u64 position = 0;
+              earlier.read_entries(Section::sa, slot, {&position, 1});
+              return position;
+            }};
+  }
+
+  // The first member has made the file by the time that it broadcasts.
+  void join_team(Team& team, const Description& description) {
+    Description first = description;
+    team.broadcast(std::as_writable_bytes(std::span(&first, 1)), 0);
+    if (first != description)
+      throw InputError("rank " + std::to_string(team.rank()) +
+                       " read other inputs than rank 0. Put them on a shared file system.");
+    team.open(OutputFile::partial_path(path_));
+    if (!output_) shared_draft_ = File::open_to_read(OutputFile::partial_path(path_));
+  }
+
+  Context& context_;
+  const std::string& path_;
+  const IndexOptions& options_;
+  Team* team_;
+  InputReader reader_;
+  RecordTable records_;
+  std::optional<OutputFile> output_;
+  File shared_draft_;  // of the other members, who ask for their ranges to go to disk early
+  std::optional<IndexFile> earlier_;
+};
+
+}  // namespace
+
+void write_arrays(Context& context, StoredText& text, const IndexWriter& writer,
+                  const Description& description, Target target) {
+  // The streams start where the engine does. Until then, this keeps their memory out of its plan.
+  Buffer<u8> reserved = context.allocate<u8>(3 * writer.stream_bytes() + kib);
+  std::vector<IndexWriter::Stream> streams;
+  target.output = {description.extras(), [&](const Block& block) {
+                     if (streams.empty()) {
+                       reserved = {};
+                       streams.emplace_back(writer, Section::sa, block.first * description.entry_bytes);
+                       streams.emplace_back(writer, Section::lcp, block.first * description.entry_bytes);
+                       streams.emplace_back(writer, Section::bwt, block.first);
+                     }
+                     streams[0].write_entries(block.sa);
+                     streams[1].write_entries(block.lcp);
+                     streams[2].write(block.bwt);
+                   }};
+  build(context, text, 1, target);
+  for (IndexWriter::Stream& stream : streams) stream.finish();
+}
+
+}  // namespace detail
+
+void build_index(const Inputs& inputs, const std::string& output, const IndexOptions& index_options,
+                 const Options& options) {
+  Options own = options;
+  if (index_options.team != nullptr) {
+    if (options.algorithm != Algorithm::automatic && options.algorithm != Algorithm::partition)
+      throw InvalidArgument("several processes share only the partition algorithm");
+    if (index_options.resume) throw InvalidArgument("a build by several processes cannot be resumed");
+    if (detail::OutputFile::final_path(output).empty() || std::ranges::count(inputs.paths, "-") > 0)
+      throw InvalidArgument("several processes need regular files, not pipes");
+    own.algorithm = Algorithm::partition;
+  }
+  detail::check_options(own, 1);
+  detail::Context::run(own, detail::Context::unknown_size, [&](detail::Context& context) {
+    detail::IndexBuild build(context, inputs, output, index_options);
+    build.run();
+    build.commit();
+  });
+}
+
+}  // namespace gpusa

@@ -1,0 +1,95 @@
+// One call's threads, memory, progress and figures.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <gpusa/error.hpp>
+#include <gpusa/options.hpp>
+#include <mutex>
+
+#include "cpu/platform/function_ref.hpp"
+#include "cpu/platform/memory.hpp"
+
+namespace gpusa::detail {
+
+class Context {
+ public:
+  static constexpr u64 unknown_size = ~u64{0};
+  // Asking the system takes longer than sorting a small text, so without a budget this much is assumed.
+  static constexpr u64 memory_taken_for_granted = 64 * mib;
+
+  // Runs `body` in a task arena of its own. A job of few `symbols` gets fewer threads, or no arena at all.
+  static void run(const Options& options, u64 symbols, FunctionRef<void(Context&)> body);
+
+  const Options& options() const { return options_; }
+  bool is_collection() const { return kind_ == TextKind::collection; }
+  void set_kind(TextKind kind) { kind_ = kind; }
+
+  unsigned threads() const { return threads_; }
+  // Below threads(), and unique among the tasks that are running.
+  unsigned thread_index() const;
+
+  Memory& memory() { return *memory_; }
+  template <class T>
+  Buffer<T> allocate(u64 size) {
+    return Buffer<T>(*memory_, size);
+  }
+  u64 budget();
+  u64 spare_memory() { return minus_or_zero(budget(), memory_->used()); }
+  // Throws unless `bytes` more fit the budget. `what` completes "... needs 2G".
+  void require_memory(u64 bytes, std::string_view what);
+
+  // Ends the current phase and starts one of `work` units, which may be 0 if that is not known.
+  void begin_phase(const char* name, u64 work = 0);
+  void advance(u64 work);
+  void check_cancelled() const {
+    if (options_.cancel != nullptr && options_.cancel->load(std::memory_order_relaxed)) throw Cancelled();
+  }
+  void notice(std::string_view line);
+
+  // Counts its lifetime as parallel time, or takes it out of that. Nested ones of a kind count once.
+  class Stopwatch {
+   public:
+    Stopwatch(Context& context, bool parallel);
+    ~Stopwatch();
+    Stopwatch(const Stopwatch&) = delete;
+    Stopwatch& operator=(const Stopwatch&) = delete;
+
+   private:
+    Context& context_;
+    bool parallel_;
+    std::chrono::steady_clock::time_point start_;
+  };
+
+  Stats stats;
+  std::string tmp_dir;
+  u64 disk_promised = 0;  // to the output, on the same file system as tmp_dir
+  std::atomic<u64> temp_bytes_written = 0;
+  std::atomic<u64> temp_bytes_read = 0;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  Context(const Options& options, u64 symbols);
+  void end_phase();
+  void finish();
+
+  const Options& options_;
+  TextKind kind_;
+  unsigned threads_;
+  Memory own_memory_;
+  Memory* memory_;
+  u64 budget_;
+
+  std::array<std::atomic<unsigned>, 2> stopwatches_{};  // running, by kind
+  std::array<double, 2> stopwatch_seconds_{};
+
+  std::mutex callback_mutex_;
+  const char* phase_ = nullptr;
+  Clock::time_point phase_start_;
+  u64 phase_work_ = 0;
+  std::atomic<u64> phase_done_ = 0;
+};
+
+}  // namespace gpusa::detail

@@ -1,0 +1,112 @@
+// Parallel loops on oneTBB. Every task first checks for cancellation.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "cpu/platform/context.hpp"
+#include "cpu/platform/cpu_features.hpp"
+
+namespace gpusa::detail {
+
+// Calls task(i) for every i below `count`.
+void for_each_task(Context& context, u64 count, FunctionRef<void(u64)> task);
+
+// Calls work(i) in parallel, and after each, finish(i) in order of i. At most `in_flight` are between the
+// two, so i % in_flight can pick a buffer.
+void for_each_in_order(Context& context, u64 count, u64 in_flight, FunctionRef<void(u64)> work,
+                       FunctionRef<void(u64)> finish);
+
+// Calls produce(i) for i = 0, 1, ... until it returns false, and meanwhile consume(i) in the same order.
+void produce_and_consume(Context& context, u64 in_flight, FunctionRef<bool(u64)> produce,
+                         FunctionRef<void(u64)> consume);
+
+// Cuts [0, size) into a few pieces a thread, for loops that count first and write second.
+// Every piece starts at a multiple of 64, so that no two share a word of a bit vector.
+class Stripes {
+ public:
+  static constexpr u64 default_per_thread = 4;  // enough to even out threads that are held up
+
+  Stripes(const Context& context, u64 size, u64 per_thread = default_per_thread)
+      : Stripes(size, context.threads() == 1 ? 1 : context.threads() * per_thread) {}
+  Stripes(u64 size, u64 most)
+      : size_(size), step_(round_up(divide_up(std::max<u64>(size, 1), std::max<u64>(most, 1)), 64)) {}
+
+  u64 count() const { return divide_up(size_, step_); }
+  u64 begin(u64 stripe) const { return std::min(size_, stripe * step_); }
+  u64 end(u64 stripe) const { return begin(stripe + 1); }
+
+ private:
+  u64 size_;
+  u64 step_;
+};
+
+// Calls loop(stripe, begin, end), vectorised, for every stripe.
+template <class F>
+void for_each_stripe(Context& context, const Stripes& stripes, const F& loop) {
+  for_each_task(context, stripes.count(),
+                [&](u64 s) { vectorised([&] { loop(s, stripes.begin(s), stripes.end(s)); }); });
+}
+
+// Calls loop(begin, end), vectorised, on pieces of [0, size) that are short enough to cancel between.
+template <class F>
+void for_each_range(Context& context, u64 size, const F& loop) {
+  constexpr u64 longest = 4 * mib;
+  constexpr u64 shortest = 4 * kib;
+  const u64 wanted = context.threads() == 1 ? 1 : std::min(size / shortest, context.threads() * u64{8});
+  for_each_stripe(context, Stripes(size, std::max(wanted, size / longest)),
+                  [&](u64, u64 begin, u64 end) { loop(begin, end); });
+}
+
+template <class F>
+void for_each_index(Context& context, u64 size, const F& body) {
+  for_each_range(context, size, [&](u64 begin, u64 end) {
+    for (u64 i = begin; i < end; ++i) body(i);
+  });
+}
+
+// The sums of count(begin, end) over the stripes before each one, and last the total.
+template <class F>
+std::vector<u64> stripe_offsets(Context& context, const Stripes& stripes, const F& count) {
+  std::vector<u64> offsets(stripes.count() + 1);
+  for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) { offsets[s + 1] = count(begin, end); });
+  for (u64 s = 0; s < stripes.count(); ++s) offsets[s + 1] += offsets[s];
+  return offsets;
+}
+
+template <class From, class To>
+void parallel_copy(Context& context, const From* from, u64 size, To* to) {
+  for_each_range(context, size, [=](u64 begin, u64 end) {
+    std::transform(from + begin, from + end, to + begin, [](From value) { return static_cast<To>(value); });
+  });
+}
+
+template <class T>
+void parallel_fill(Context& context, std::span<T> values, T value) {
+  for_each_range(context, values.size(),
+                 [=](u64 begin, u64 end) { std::fill(values.data() + begin, values.data() + end, value); });
+}
+
+// A comparison sort in place.
+template <class T, class Less>
+void parallel_sort(Context& context, std::span<T> values, const Less& less) {
+  if (values.size() < 16 * kib) return std::sort(values.begin(), values.end(), less);
+  const u64 half = values.size() / 2;
+  std::nth_element(values.data(), values.data() + half, values.data() + values.size(), less);
+  for_each_task(context, 2, [&](u64 side) {
+    parallel_sort(context, side == 0 ? values.first(half) : values.subspan(half), less);
+  });
+}
+
+// Calls body(i) for i in [begin, end), having prefetched address(i) a while before.
+template <class Address, class Body>
+void for_each_prefetched(u64 begin, u64 end, const Address& address, const Body& body) {
+  u64 i = begin;
+  for (; i + prefetch_distance < end; ++i) {
+    prefetch(address(i + prefetch_distance));
+    body(i);
+  }
+  for (; i < end; ++i) body(i);
+}
+
+}  // namespace gpusa::detail

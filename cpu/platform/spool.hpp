@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "cpu/platform/file.hpp"
+
+namespace gpusa::detail {
+
+// Bytes that are appended and later read in order. All but the last few hundred kilobytes wait on disk.
+class Spool {
+ public:
+  static constexpr u64 held_bytes = 256 * kib;  // a multiple of any element's size
+
+  explicit Spool(Context& context) : context_(context) {}
+
+  void append(const void* from, u64 bytes) {
+    for (const auto* next = static_cast<const u8*>(from); bytes > 0;) {
+      if (tail_.size() == held_bytes) {
+        (file_ ? *file_ : file_.emplace(context_)).append(tail_.data(), tail_.size());
+        tail_.clear();
+      }
+      const u64 count = std::min(bytes, held_bytes - tail_.size());
+      tail_.insert(tail_.end(), next, next + count);
+      next += count;
+      bytes -= count;
+    }
+  }
+  void append(u64 value) { append(&value, sizeof value); }
+
+  u64 size() const { return (file_ ? file_->size() : 0) + tail_.size(); }
+
+  void for_each_piece(FunctionRef<void(std::span<const u8>)> take) const {
+    std::vector<u8> piece(file_ ? held_bytes : 0);
+    for (u64 at = 0; file_ && at < file_->size(); at += held_bytes) {
+      file_->read_at(at, piece.data(), held_bytes);
+      take(piece);
+    }
+    take(tail_);
+  }
+
+ private:
+  Context& context_;
+  std::optional<TempFile> file_;
+  std::vector<u8> tail_;
+};
+
+}  // namespace gpusa::detail

@@ -1,0 +1,120 @@
+// Maximal exact matches from sparse seeds. A match of L symbols holds a whole seed of k symbols that starts
+// at a multiple of L - k + 1 in the query, so only those are looked up. It is reported at the first that it
+// holds.
+#include "cpu/query/search.hpp"
+#include "cpu/text/common_prefix.hpp"
+#include "common/primitives.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+constexpr u64 seeds_per_task = 1024;
+constexpr u64 few_occurrences = 16;  // more are not looked at one by one
+
+struct Strand {
+  std::size_t query;
+  bool reverse;
+  std::string symbols;
+};
+
+class MemFinder {
+ public:
+  // Seeds are long enough to occur rarely by chance, going by how many symbols the prefix table's keys hold.
+  MemFinder(const MappedIndex& index, u64 min_length)
+      : index_(index),
+        min_length_(min_length),
+        seed_(std::min<u64>(min_length, index.keys.length() * 3 / 2)),
+        step_(min_length - seed_ + 1) {}
+
+  Strand make_strand(std::size_t number, std::string_view query, bool reverse) const {
+    Strand strand{number, reverse, spell_as_text(index_, query, reverse)};
+    if (index_.nucleotides) std::replace(strand.symbols.begin(), strand.symbols.end(), 'N', '\1');
+    return strand;
+  }
+
+  u64 seeds_of(const Strand& strand) const {
+    return strand.symbols.size() < min_length_ ? 0 : (strand.symbols.size() - seed_) / step_ + 1;
+  }
+
+  void find(const Strand& strand, u64 first_seed, u64 count,
+            std::vector<std::pair<std::size_t, Match>>& matches) const {
+    const std::string_view query = strand.symbols;
+    std::vector<std::string_view> seeds(count);
+    std::vector<SlotRange> ranges(count);
+    for (u64 i = 0; i < count; ++i) seeds[i] = query.substr((first_seed + i) * step_, seed_);
+    find_ranges(index_, seeds, ranges);
+    for (u64 i = 0; i < count; ++i) {
+      const u64 start = (first_seed + i) * step_;
+      // The occurrences that the seed before has dealt with are those of a longer string, in the same order.
+      SlotRange continued;
+      if (ranges[i].size() > few_occurrences && start > 0)
+        find_ranges(index_, std::array{query.substr(start - step_, step_ + seed_)}, {&continued, 1});
+      const std::size_t before = matches.size();
+      for (u64 slot = ranges[i].begin; slot < ranges[i].end; ++slot) {
+        const u64 skipped = first_not(0, std::min(continued.size(), ranges[i].end - slot), [&](u64 j) {
+          return index_.sa(slot + j) == index_.sa(continued.begin + j) + step_;
+        });
+        continued.begin += skipped;
+        if ((slot += skipped) == ranges[i].end) break;
+        if (const auto match = extend(strand, start, index_.sa(slot)))
+          matches.emplace_back(strand.query, *match);
+      }
+      std::sort(matches.begin() + static_cast<long>(before), matches.end());
+    }
+  }
+
+ private:
+  std::optional<Match> extend(const Strand& strand, u64 start, u64 position) const {
+    const auto* const query = reinterpret_cast<const u8*>(strand.symbols.data());
+    const u64 size = strand.symbols.size();
+    u64 left = 0;
+    while (left < std::min({step_, start, position}) &&
+           query[start - left - 1] == index_.text()[position - left - 1])
+      ++left;
+    if (left == step_) return {};
+    const u64 length = left + common_prefix(query + start, index_.text() + position,
+                                            std::min(size - start, index_.size - position), false);
+    if (length < min_length_) return {};
+    return Match{index_.locus(position - left),
+                 strand.reverse ? size - (start - left) - length : start - left, length, strand.reverse};
+  }
+
+  const MappedIndex& index_;
+  u64 min_length_;
+  u64 seed_;
+  u64 step_;
+};
+
+}  // namespace
+
+void find_mems(Context& context, const MappedIndex& index, std::span<const std::string_view> queries,
+               u64 min_length, bool both_strands,
+               const std::function<void(std::size_t, const Match&)>& take) {
+  const MemFinder finder(index, min_length);
+  const u64 strands_each = both_strands ? 2 : 1;
+  std::vector<Strand> strands(queries.size() * strands_each);
+  for_each_index(context, strands.size(), [&](u64 s) {
+    strands[s] = finder.make_strand(s / strands_each, queries[s / strands_each], s % strands_each == 1);
+  });
+  std::vector<u64> first_seed{0};
+  for (const Strand& strand : strands) first_seed.push_back(first_seed.back() + finder.seeds_of(strand));
+
+  // A task takes the next so many seeds, of one long query or of many short ones.
+  std::vector<std::vector<std::pair<std::size_t, Match>>> found(u64{4} * context.threads());
+  for_each_in_order(
+      context, divide_up(first_seed.back(), seeds_per_task), found.size(),
+      [&](u64 task) {
+        const u64 end = std::min(first_seed.back(), (task + 1) * seeds_per_task);
+        for (u64 seed = task * seeds_per_task; seed < end;) {
+          const u64 s = std::upper_bound(first_seed.begin(), first_seed.end(), seed) - first_seed.begin() - 1;
+          const u64 count = std::min(end, first_seed[s + 1]) - seed;
+          finder.find(strands[s], seed - first_seed[s], count, found[task % found.size()]);
+          seed += count;
+        }
+      },
+      [&](u64 task) {
+        for (const auto& [query, match] : std::exchange(found[task % found.size()], {})) take(query, match);
+      });
+}
+
+}  // namespace gpusa::detail

@@ -1,0 +1,260 @@
+#include "cpu/query/search.hpp"
+
+#include "cpu/text/common_prefix.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+constexpr u64 searches_at_once = 64;
+
+// Narrows [low, high) until it meets a match, and from there finds both ends.
+struct Search {
+  u64 low;
+  u64 high;
+  u64 matched = 0;  // once a match is known: the slot after it,
+  u64 limit = 0;    // and where the search for the end may stop
+  enum { any_match, first_match, last_match } goal = any_match;
+  u64 position = 0;
+
+  u64 middle() const { return low + (high - low) / 2; }
+
+  // Returns whether it goes on.
+  bool step(int order, SlotRange& range) {
+    const u64 slot = middle();
+    if (goal == any_match && order == 0) {
+      goal = first_match;
+      matched = slot + 1;
+      limit = high;
+    }
+    const bool right = order < 0 || (order == 0 && goal == last_match);
+    low = right ? slot + 1 : low;
+    high = right ? high : slot;
+    if (low == high && goal == first_match) {
+      range.begin = low;
+      goal = last_match;
+      low = matched;
+      high = limit;
+    }
+    if (low < high) return true;
+    range = {goal == any_match ? low : range.begin, low};
+    return false;
+  }
+};
+
+// How the suffix's start compares with the pattern.
+int compare(const MappedIndex& index, u64 position, std::string_view pattern) {
+  const auto* const symbols = reinterpret_cast<const u8*>(pattern.data());
+  const u64 limit = std::min<u64>(pattern.size(), index.size - position);
+  const u64 common = common_prefix(index.text() + position, symbols, limit, false);
+  return common == pattern.size()                                               ? 0
+         : common == limit || index.text()[position + common] < symbols[common] ? -1
+                                                                                : 1;
+}
+
+void find_some_ranges(const MappedIndex& index, std::span<const std::string_view> patterns,
+                      SlotRange* ranges) {
+  std::array<Search, searches_at_once> searches;
+  std::array<u8, searches_at_once> active;
+  u64 count = 0;
+  for (u64 i = 0; i < patterns.size(); ++i) {
+    const auto [low, high] = index.keys.range(patterns[i]);
+    searches[i] = {low, high + 1};
+    prefetch(index.address(Section::prefix_table, low));
+  }
+  for (u64 i = 0; i < patterns.size(); ++i) {
+    Search& search =
+        searches[i] = {index.first_slot_of(searches[i].low), index.first_slot_of(searches[i].high)};
+    ranges[i] = {search.low, search.low};
+    prefetch(index.address(Section::sa, search.middle()));
+    active[count] = static_cast<u8>(i);
+    count += search.low < search.high;
+  }
+  while (count > 0) {
+    for (u64 a = 0; a < count; ++a) {
+      Search& search = searches[active[a]];
+      search.position = index.sa(search.middle());
+      prefetch(index.text() + search.position);
+      prefetch(index.text() + search.position + 15);
+    }
+    u64 kept = 0;
+    for (u64 a = 0; a < count; ++a) {
+      const u8 i = active[kept] = active[a];
+      kept += searches[i].step(compare(index, searches[i].position, patterns[i]), ranges[i]);
+      prefetch(index.address(Section::sa, searches[i].middle()));
+    }
+    count = kept;
+  }
+}
+
+constexpr std::array<char, 256> make_spelling(bool complement) {
+  std::array<char, 256> spelling{};
+  for (unsigned c = 0; c < 256; ++c) {
+    const auto upper = static_cast<char>(c == 0 ? 1 : c >= 'a' && c <= 'z' ? c - 32 : c);
+    const std::size_t at =
+        complement ? std::string_view("ACGTURYKMBVDH").find(upper) : std::string_view::npos;
+    spelling[c] = at == std::string_view::npos ? upper : "TGCAAYRMKVBHD"[at];
+  }
+  return spelling;
+}
+
+void append_spelling(const MappedIndex& index, std::string_view query, bool reverse_complement,
+                     std::string& to) {
+  static constexpr std::array<char, 256> complement = make_spelling(true);
+  const std::size_t first = to.size();
+  to += query;
+  char* const out = to.data() + first;
+  if (reverse_complement) {
+    const char partner_of_a = test_bit(index.stored.description.table_letters.data(), 'U') &&
+                                      !test_bit(index.stored.description.table_letters.data(), 'T')
+                                  ? 'U'
+                                  : 'T';
+    std::transform(query.rbegin(), query.rend(), out,
+                   [=](char c) { return (c & 0xDF) == 'A' ? partner_of_a : complement[static_cast<u8>(c)]; });
+  } else if (index.collection) {
+    std::transform(query.begin(), query.end(), out, [](char c) {
+      return static_cast<char>(c - (static_cast<u8>(c - 'a') < 26 ? 32 : 0) + (c == 0));
+    });
+  }
+}
+
+// With K mismatches, one of K + 1 pieces of a pattern has none. So the pieces are looked up, and a place
+// counts for the first piece that it matches exactly.
+class Candidates {
+ public:
+  Candidates(const MappedIndex& index, std::span<const std::string_view> patterns,
+             const SearchOptions& options)
+      : index_(index), mismatches_(options.mismatches), strands_(options.both_strands ? 2 : 1) {
+    u64 symbols = 0;
+    for (const std::string_view pattern : patterns) symbols += pattern.size();
+    spelled_.reserve(strands_ * symbols);
+    for (const std::string_view pattern : patterns) {
+      for (u64 strand = 0; strand < strands_; ++strand) {
+        append_spelling(index, pattern, strand == 1, spelled_);
+        add_pieces(std::string_view(spelled_).substr(spelled_.size() - pattern.size()));
+      }
+    }
+    first_piece_.push_back(pieces_.size());
+    ranges_.resize(pieces_.size());
+    find_ranges(index, pieces_, ranges_);
+  }
+
+  u64 count(u64 pattern) const {
+    u64 total = 0;
+    if (mismatches_ > 0) for_each_hit(pattern, [&](u64, bool, unsigned) { ++total; });
+    for (u64 i = first_piece_[pattern * strands_];
+         mismatches_ == 0 && i < first_piece_[(pattern + 1) * strands_]; ++i)
+      total += ranges_[i].size();
+    return total;
+  }
+
+  // Calls take(position, reverse, mismatches).
+  template <class F>
+  void for_each_hit(u64 pattern, const F& take) const {
+    for (u64 strand = 0; strand < strands_; ++strand) {
+      const u64 first = first_piece_[pattern * strands_ + strand];
+      const auto pieces =
+          std::span(pieces_).subspan(first, first_piece_[pattern * strands_ + strand + 1] - first);
+      for (u64 piece = 0; piece < pieces.size(); ++piece) {
+        const SlotRange range = ranges_[first + piece];
+        const u64 offset = pieces[piece].data() - pieces[0].data();
+        for (u64 slot = range.begin; slot < range.end; ++slot) {
+          const u64 position = index_.sa(slot) - offset;
+          if (mismatches_ == 0) {
+            take(position, strand == 1, 0U);
+            continue;
+          }
+          prefetch(index_.text() + index_.sa(std::min(slot + prefetch_distance, range.end - 1)));
+          if (const auto found = mismatches_at(position, pieces, piece)) take(position, strand == 1, *found);
+        }
+      }
+    }
+  }
+
+ private:
+  // A pattern of K symbols or fewer lies everywhere: its first piece is empty, and matches every suffix.
+  void add_pieces(std::string_view pattern) {
+    first_piece_.push_back(pieces_.size());
+    const u64 count = pattern.empty() ? 0 : std::min<u64>(mismatches_, pattern.size()) + 1;
+    for (u64 i = 0; i < count; ++i) {
+      const u64 begin = i * pattern.size() / count;
+      pieces_.push_back(pattern.substr(begin, (i + 1) * pattern.size() / count - begin));
+    }
+  }
+
+  std::optional<unsigned> mismatches_at(u64 position, std::span<const std::string_view> pieces,
+                                        u64 exact) const {
+    const u64 length = pieces.back().data() + pieces.back().size() - pieces[0].data();
+    if (position >= index_.size || length > index_.size - position) return {};
+    const u8* symbol = index_.text() + position;
+    u64 total = 0;
+    for (u64 piece = 0; piece < pieces.size(); ++piece) {
+      const u64 before = total;
+      for (const char c : pieces[piece]) total += static_cast<u8>(c) != *symbol++;
+      if (total > mismatches_ || (piece < exact && total == before)) return {};
+    }
+    if (index_.collection && std::memchr(index_.text() + position, 0, length) != nullptr) return {};
+    return static_cast<unsigned>(total);
+  }
+
+  const MappedIndex& index_;
+  u64 mismatches_;
+  u64 strands_;
+  std::string spelled_;
+  std::vector<std::string_view> pieces_;
+  std::vector<u64> first_piece_;  // by pattern and strand
+  std::vector<SlotRange> ranges_;
+};
+
+}  // namespace
+
+void find_ranges(const MappedIndex& index, std::span<const std::string_view> patterns,
+                 std::span<SlotRange> ranges) {
+  index.expect_lookups(patterns.size());
+  for (u64 first = 0; first < patterns.size(); first += searches_at_once) {
+    vectorised([&] {
+      find_some_ranges(index, patterns.subspan(first, std::min(searches_at_once, patterns.size() - first)),
+                       &ranges[first]);
+    });
+  }
+}
+
+std::string spell_as_text(const MappedIndex& index, std::string_view query, bool reverse_complement) {
+  std::string spelled;
+  append_spelling(index, query, reverse_complement, spelled);
+  return spelled;
+}
+
+void check_search_options(const MappedIndex& index, const SearchOptions& options) {
+  if (!options.both_strands || index.nucleotides) return;
+  throw InputError(index.stored.file.name() + ": holds " + (index.collection ? "protein" : "raw text") +
+                   ", which has no second strand. Leave out --both-strands.");
+}
+
+void count_hits(const MappedIndex& index, std::span<const std::string_view> patterns,
+                const SearchOptions& options, u64* counts) {
+  const Candidates candidates(index, patterns, options);
+  for (u64 i = 0; i < patterns.size(); ++i) counts[i] = candidates.count(i);
+}
+
+void locate_hits(const MappedIndex& index, std::span<const std::string_view> patterns,
+                 const SearchOptions& options, std::vector<Hit>* hits) {
+  const Candidates candidates(index, patterns, options);
+  for (u64 i = 0; i < patterns.size(); ++i) {
+    std::vector<Hit>& own = hits[i];
+    const auto keep_first = [&] {
+      if (own.size() <= options.max_hits) return;
+      std::nth_element(own.begin(), own.begin() + static_cast<long>(options.max_hits), own.end());
+      own.resize(options.max_hits);
+    };
+    // Until they are in order, hits have positions in the text.
+    candidates.for_each_hit(i, [&](u64 position, bool reverse, unsigned mismatches) {
+      own.push_back({{0, position}, reverse, mismatches});
+      if (own.size() / 2 > options.max_hits) keep_first();
+    });
+    keep_first();
+    std::sort(own.begin(), own.end());
+    for (Hit& hit : own) hit.locus = index.locus(hit.locus.start);
+  }
+}
+
+}  // namespace gpusa::detail

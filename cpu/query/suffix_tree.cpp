@@ -1,0 +1,91 @@
+#include <variant>
+
+#include "cpu/query/bottom_up.hpp"
+#include "cpu/index/mapped_index.hpp"
+#include "cpu/text/common_prefix.hpp"
+#include "common/primitives.hpp"
+
+namespace gpusa {
+namespace {
+
+using namespace detail;
+
+// -1 where the suffix has ended.
+int symbol_at(const MappedIndex& index, u64 slot, u64 depth) {
+  const u64 position = index.sa(slot) + depth;
+  return position >= index.size || (index.collection && index.text()[position] == 0) ? -1
+                                                                                     : index.text()[position];
+}
+
+void require_node(const MappedIndex& index, const SuffixTree::Node& node) {
+  if (node.begin >= node.end || node.end > index.size || node.parent_depth > node.depth ||
+      node.depth > index.size)
+    throw InvalidArgument("the node is not one of this tree");
+}
+
+}  // namespace
+
+SuffixTree::Node SuffixTree::root() const { return {0, index_->size, 0, 0, false}; }
+
+// The depth is the least lcp in the range. For a wide one, comparing its first and last suffix is shorter.
+SuffixTree::Node SuffixTree::node_over(u64 begin, u64 end, u64 parent_depth) const {
+  constexpr u64 narrow = 256;
+  const MappedIndex& index = *index_;
+  if (end - begin == 1)
+    return {begin, end, std::max(parent_depth, index.symbols_left(index.sa(begin))), parent_depth, true};
+  u64 depth = index.size;
+  for (u64 slot = begin + 1; end - begin <= narrow && slot < end; ++slot)
+    depth = std::min(depth, index.lcp(slot));
+  if (end - begin > narrow)
+    depth = common_prefix(std::span(index.text(), index.size), index.collection, index.sa(begin),
+                          index.sa(end - 1), parent_depth);
+  if (depth <= parent_depth) index.throw_damaged_section(Section::lcp);
+  return {begin, end, depth, parent_depth, false};
+}
+
+std::optional<SuffixTree::Node> SuffixTree::child(const Node& node, char symbol) const {
+  require_node(*index_, node);
+  const int wanted =
+      static_cast<u8>(index_->collection && symbol >= 'a' && symbol <= 'z' ? symbol - 32 : symbol);
+  const u64 begin = first_not(node.begin, node.end,
+                              [&](u64 slot) { return symbol_at(*index_, slot, node.depth) < wanted; });
+  const u64 end =
+      first_not(begin, node.end, [&](u64 slot) { return symbol_at(*index_, slot, node.depth) == wanted; });
+  if (node.is_leaf || begin == end) return {};
+  return node_over(begin, end, node.depth);
+}
+
+std::vector<SuffixTree::Node> SuffixTree::children(const Node& node) const {
+  require_node(*index_, node);
+  std::vector<Node> found;
+  for (u64 begin = node.begin; !node.is_leaf && begin < node.end; begin = found.back().end) {
+    const int symbol = symbol_at(*index_, begin, node.depth);
+    const u64 end = first_not(begin + 1, symbol < 0 ? begin + 1 : node.end,
+                              [&](u64 slot) { return symbol_at(*index_, slot, node.depth) == symbol; });
+    found.push_back(node_over(begin, end, node.depth));
+  }
+  return found;
+}
+
+std::string_view SuffixTree::edge_label(const Node& node) const {
+  require_node(*index_, node);
+  const std::string_view text(reinterpret_cast<const char*>(index_->text()), index_->size);
+  return text.substr(std::min(index_->sa(node.begin) + node.parent_depth, index_->size),
+                     node.depth - node.parent_depth);
+}
+
+std::vector<u64> SuffixTree::leaves(const Node& node) const {
+  require_node(*index_, node);
+  std::vector<u64> positions;
+  for (u64 slot = node.begin; slot < node.end; ++slot) positions.push_back(index_->sa(slot));
+  return positions;
+}
+
+void SuffixTree::bottom_up(const std::function<void(const Node&)>& visit) const {
+  index_->expect_lookups(index_->size);
+  traverse_bottom_up<std::monostate>(
+      index_->size, [&](u64 slot) { return index_->lcp(slot); }, [](u64, u64) { return std::monostate(); },
+      [](std::monostate, u64, std::monostate) {}, visit);
+}
+
+}  // namespace gpusa

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "cpu/platform/spool.hpp"
+
+namespace gpusa::detail {
+
+// The records' places and names, which may be too many for the budget.
+class RecordTable {
+ public:
+  explicit RecordTable(Context& context)
+      : ends(context), name_ends(context), names(context), context_(context) {}
+
+  // A missing name becomes the record's number, from 1.
+  void begin_record(std::string_view name);
+  void end_record(u64 text_size) { ends.append(text_size); }
+  u64 count() const { return name_ends.size() / sizeof(u64); }
+
+  // One notice, however many there are.
+  void warn_of_duplicate_names() const;
+
+  Spool ends;       // in the text, after the separator
+  Spool name_ends;  // in `names`
+  Spool names;      // each followed by a 0
+
+ private:
+  template <class F>
+  void for_each_name(const F& take) const;
+
+  Context& context_;
+};
+
+}  // namespace gpusa::detail

@@ -1,0 +1,191 @@
+// Radix sorts suffixes by their leading symbols, on all threads. All suffixes are sorted by one key. LMS
+// suffixes are sorted on until those that are still tied share their whole LMS substring, in linear time.
+#pragma once
+
+#include "cpu/sort/leading/key_scan.hpp"
+#include "cpu/sort/word_sort.hpp"
+
+namespace gpusa::detail {
+
+// Turns items (key | position) into positions in order, with the top bit set where tied with the one before.
+template <class Level, Suffixes which>
+class PrefixBinSorter {
+ public:
+  PrefixBinSorter(Context& context, const Level& level, const WordSorter& words)
+      : context_(context), level_(level), words_(words) {}
+
+  // `known_bits` of the keys are spent on the bin and on the items.
+  void sort(u64* items, u64 count, unsigned known_bits) {
+    split({items, count, 0, known_bits, false});
+    if (which == Suffixes::all && !level_.is_separator(0)) next_.clear();  // only separators break its ties
+    while (!next_.empty()) {
+      std::swap(ties_, next_);
+      next_.clear();
+      for (u64 t = 0; t < ties_.size(); ++t) {
+        const Tie& later = ties_[std::min(t + look_ahead, ties_.size() - 1)];
+        prefetch(level_.text + position(later.items[0]) + later.depth);
+        if (sizeof(typename Level::Symbol) > 1)
+          prefetch(level_.text + position(later.items[1]) + later.depth);
+        refine(ties_[t]);
+      }
+    }
+  }
+
+ private:
+  static constexpr u64 look_ahead = 12;
+
+  struct Tie {
+    u64* items;
+    u64 count;
+    u64 depth;      // symbols that all share, and that have been looked at
+    unsigned bits;  // that they share beyond those
+    bool descended;
+  };
+
+  u64 position(u64 item) const { return item & low_bits(position_bits_); }
+
+  void split(Tie tie) {
+    words_.sort(tie.items, tie.count, position_bits_);
+    vectorised([&, items = tie.items, count = tie.count, shift = position_bits_] {
+      constexpr u64 window = 256;
+      std::array<u64, window + 2> edges;  // the first item of each tie, and the one after its last
+      u64 found = 0;
+      u64 previous = ~items[0];
+      u64 in_tie = 0;
+      for (u64 begin = 0; begin < count; begin += window) {
+        for (u64 i = begin; i < std::min(count, begin + window); ++i) {
+          const u64 tied = (previous ^ items[i]) >> shift == 0;
+          previous = items[i];
+          items[i] = (items[i] & low_bits(shift)) | tied << 63;
+          edges[found] = i - tied;
+          found += tied ^ std::exchange(in_tie, tied);
+        }
+        if (begin + window >= count && in_tie != 0) edges[found++] = count;
+        for (u64 e = 0; e + 1 < found; e += 2)
+          next_.push_back({items + edges[e], edges[e + 1] - edges[e], tie.depth, tie.bits, tie.descended});
+        if (found % 2 != 0) edges[0] = edges[found - 1];
+        found %= 2;
+      }
+    });
+  }
+
+  // The next LMS position is certain once the shared symbols have gone down and then up again.
+  void refine(Tie tie) {
+    const auto* const symbols = level_.text + position(tie.items[0]);
+    const u64 length = level_.size - position(tie.items[0]);
+    for (; tie.depth < length && level_.code_bits(symbols[tie.depth]) <= tie.bits; ++tie.depth) {
+      const auto symbol = symbols[tie.depth];
+      if (level_.is_separator(symbol)) return order_by_position(tie);
+      tie.bits -= level_.code_bits(symbol);
+      const auto before = symbols[tie.depth - (tie.depth > 0)];
+      if (which == Suffixes::lms && tie.descended && before < symbol) return;
+      tie.descended |= before > symbol;
+    }
+    if (which == Suffixes::all) return;
+    const auto rekey = [&, key_bits = 64 - position_bits_](u64 begin, u64 end) {
+      for_each_prefetched(
+          begin, end, [&](u64 i) { return level_.text + position(tie.items[i]) + tie.depth; },
+          [&](u64 i) {
+            const u64 p = position(tie.items[i]);
+            tie.items[i] =
+                (key_at(level_, p + tie.depth, tie.bits, key_bits) & ~low_bits(position_bits_)) | p;
+          });
+    };
+    tie.count < 64 * kib ? rekey(0, tie.count) : for_each_range(context_, tie.count, rekey);
+    tie.bits += 64 - position_bits_;
+    if (tie.count > 2) return split(tie);
+    const auto [low, high] = std::minmax({tie.items[0], tie.items[1]});
+    const u64 tied = (low ^ high) >> position_bits_ == 0;
+    tie.items[0] = position(low);
+    tie.items[1] = position(high) | tied << 63;
+    if (tied != 0) next_.push_back(tie);
+  }
+
+  void order_by_position(const Tie& tie) const {
+    for (u64 i = 0; i < tie.count; ++i) tie.items[i] = position(tie.items[i]);
+    words_.sort(tie.items, tie.count, 0);
+  }
+
+  Context& context_;
+  const Level& level_;
+  const WordSorter& words_;
+  const unsigned position_bits_ = bits_for(level_.size);
+  std::vector<Tie> ties_;
+  std::vector<Tie> next_;
+};
+
+template <class Level, class Index, Suffixes which>
+class PrefixSorter {
+ public:
+  PrefixSorter(Context& context, const Level& level)
+      : context_(context),
+        level_(level),
+        scan_(context, level),
+        counts_(context.allocate<Index>(scan_.stripes() * bins_)),
+        offsets_(bins_ + 1) {
+    for_each_task(context, scan_.stripes(), [&](u64 s) {
+      Index* const counts = &counts_[s * bins_];
+      std::fill_n(counts, bins_, 0);
+      vectorised([&] {
+        scan_.scan(s, [counts, shift = 63 - bin_bits_](u64, u64 key) { ++counts[key >> 1 >> shift]; });
+      });
+    });
+    u64 total = 0;
+    for (u64 bin = 0; bin < bins_; ++bin) {
+      for (u64 s = 0; s < scan_.stripes(); ++s)
+        total += std::exchange(counts_[s * bins_ + bin], static_cast<Index>(total));
+      offsets_[bin + 1] = total;
+    }
+  }
+
+  u64 count() const { return offsets_.back(); }
+
+  // For each thread.
+  u64 useful_scratch() const {
+    return std::min(
+        {WordSorter::useful_scratch, count(), std::max(level_.size / 32 / context_.threads(), 16 * kib)});
+  }
+
+  // Leaves count() positions in `items`, with the top bit set where tied with the one before. Calls
+  // seen(position) for each, with no two threads in one block of 64 positions.
+  template <class F>
+  void sort(u64* items, std::span<u64> scratch, const F& seen) {
+    const unsigned position_bits = bits_for(level_.size);
+    // Three radix passes take bytes well past most LMS substrings. Names need all the bits there are.
+    const unsigned key_bits =
+        std::min({64 - position_bits, 63 - bin_bits_, sizeof(typename Level::Symbol) == 1 ? 36U : 48U});
+    for_each_task(context_, scan_.stripes(), [&](u64 s) {
+      vectorised([&] {
+        scan_.scan(s, [=, next = &counts_[s * bins_], bin_bits = bin_bits_](u64 p, u64 key) {
+          u64* const item = items + next[key >> 1 >> (63 - bin_bits)]++;
+          *item = key << bin_bits >> (64 - key_bits) << position_bits | p;
+          prefetch_to_write(item + 8);
+          seen(p);
+        });
+      });
+    });
+
+    const WordSorter words(context_, scratch);
+    const u64 bins_per_task = divide_up(bins_, u64{64} * context_.threads());
+    for_each_task(context_, divide_up(bins_, bins_per_task), [&](u64 task) {
+      PrefixBinSorter<Level, which> sorter(context_, level_, words);
+      for (u64 bin = task * bins_per_task; bin < std::min(bins_, (task + 1) * bins_per_task); ++bin) {
+        if (offsets_[bin + 1] > offsets_[bin])
+          sorter.sort(items + offsets_[bin], offsets_[bin + 1] - offsets_[bin], bin_bits_ + key_bits);
+      }
+    });
+  }
+
+ private:
+  Context& context_;
+  const Level& level_;
+  KeyScan<Level, which> scan_;
+  // About 8,000 items a bin, but no more bins than the cache has lines for.
+  const unsigned bin_bits_ =
+      std::min(bits_for(level_.size / (which == Suffixes::lms ? 16 * kib : 4 * kib)) - 1, 13U);
+  const u64 bins_ = u64{1} << bin_bits_;
+  Buffer<Index> counts_;  // by stripe and bin; then where each writes
+  std::vector<u64> offsets_;
+};
+
+}  // namespace gpusa::detail

@@ -1,0 +1,66 @@
+// A text as sais and gsaca see it: one of bytes, or one of names, as on the lower levels of the recursion.
+#pragma once
+
+#include <array>
+
+#include "cpu/platform/parallel.hpp"
+
+namespace gpusa::detail {
+
+// Both kinds of level give each symbol an order-preserving code, and the end of the text one of all zeros.
+// A key is a string of codes, from the top bit down.
+class ByteLevel {
+ public:
+  using Symbol = u8;
+
+  ByteLevel(Context& context, const u8* symbols, u64 length, bool has_separators);
+
+  const u8* text;
+  u64 size;
+  bool collection;
+  std::array<u64, 257> bucket_begin;
+
+  // Frequent symbols get short codes, which fills keys and evens out their leading bits.
+  u64 code(u8 c) const { return codes_[c]; }
+  unsigned code_bits(u8 c) const { return code_bits_[c]; }
+  u64 prepend(u8 c, u64 key) const { return key >> shifts_[c] | codes_[c]; }
+  bool is_separator(u8 c) const { return collection && c == 0; }
+
+ private:
+  void assign_codes(std::span<const u8> symbols, const u64* weight_before, u64 code, unsigned bits);
+
+  std::array<u64, 256> codes_;
+  std::array<u8, 256> code_bits_;
+  std::array<u8, 256> shifts_;  // as code_bits_, but a separator clears the key
+};
+
+template <class Index>
+struct NameLevel {
+  using Symbol = Index;
+
+  const Index* text;
+  u64 size;
+  u64 names;                // every one below this occurs
+  const u64* bucket_heads;  // bit i: slot i starts a bucket
+  unsigned bits = bits_for(names);
+
+  u64 code(Index c) const { return (u64{c} + 1) << (64 - bits); }
+  unsigned code_bits(Index) const { return bits; }
+  u64 prepend(Index c, u64 key) const { return key >> bits | code(c); }
+  bool is_separator(Index) const { return false; }
+};
+
+// The key of suffix p, less its first `skipped` bits, which lie within its first symbol's code.
+template <class Level>
+u64 key_at(const Level& level, u64 p, unsigned skipped, unsigned wanted_bits) {
+  if (p >= level.size) return 0;
+  u64 key = level.code(level.text[p]) << skipped;
+  for (unsigned bits = level.code_bits(level.text[p]) - skipped;
+       bits < wanted_bits && !level.is_separator(level.text[p]) && ++p < level.size;
+       bits += level.code_bits(level.text[p])) {
+    key |= level.code(level.text[p]) >> bits;
+  }
+  return key;
+}
+
+}  // namespace gpusa::detail

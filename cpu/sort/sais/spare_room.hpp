@@ -1,0 +1,42 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "cpu/platform/context.hpp"
+
+namespace gpusa::detail {
+
+// Working memory out of the unused parts of the suffix array, and from the heap only where none is large
+// enough. A copy starts with what is still free, and all that it takes is free again when it goes.
+class Scratch {
+ public:
+  explicit Scratch(Context& context) : context_(context) {}
+  Scratch(const Scratch& other) : context_(other.context_), free_(other.free_) {}
+  Scratch& operator=(const Scratch&) = delete;
+
+  void add(void* begin, void* end) {
+    auto* first = static_cast<u8*>(begin) + -reinterpret_cast<u64>(begin) % alignment;
+    if (first < end) free_.emplace_back(first, static_cast<u8*>(end));
+  }
+
+  template <class T>
+  std::span<T> take(u64 count) {
+    const u64 bytes = round_up(count * sizeof(T), alignment);
+    const auto found = std::find_if(free_.rbegin(), free_.rend(),
+                                    [=](std::span<u8> region) { return region.size() >= bytes; });
+    u8* block = found == free_.rend() ? heap_.emplace_back(context_.memory(), bytes).data()
+                                      : std::exchange(*found, found->subspan(bytes)).data();
+    return {reinterpret_cast<T*>(block), count};
+  }
+
+ private:
+  static constexpr u64 alignment = 64;
+
+  Context& context_;
+  std::vector<std::span<u8>> free_;
+  std::vector<Buffer<u8>> heap_;
+};
+
+}  // namespace gpusa::detail
