@@ -7,7 +7,7 @@ namespace gpusa::cli {
 namespace {
 
 struct Arguments {
-  Job job;
+  Invocation invocation;
   std::string index;
   IndexOptions index_options;
   ArrayFile array_file;
@@ -27,14 +27,14 @@ void add_sa(CLI::App& app) {
   add_width(command, a->array_file);
   add_choice(command, "--symbol-bytes", a->symbol_bytes, {{"1", 1U}, {"2", 2U}, {"4", 4U}},
              "Of raw input, little-endian, such as token ids");
-  a->job.add_build_options(command);
+  a->invocation.add_build_options(command);
   command.footer(
       "Examples:\n  gpusa sa genome.fa.gz -o genome.sa\n  gpusa sa --format raw --symbol-bytes 2 tokens.bin "
       "-o - | consumer");
   command.callback([a] {
     refuse_terminal(a->array_file.path);
-    a->job.run(a->array_file.path, [&](const Options& options) {
-      write_suffix_array(a->job.inputs, a->array_file, a->symbol_bytes, options);
+    a->invocation.run(a->array_file.path, [&](const Options& options) {
+      write_suffix_array(a->invocation.inputs, a->array_file, a->symbol_bytes, options);
     });
   });
 }
@@ -43,10 +43,11 @@ void add_append(CLI::App& app) {
   const auto a = std::make_shared<Arguments>();
   CLI::App& command = *app.add_subcommand("append", "Add records to an index without sorting it again");
   command.add_option("INDEX", a->index)->required();
-  a->job.add_build_options(command);
+  a->invocation.add_build_options(command);
   command.footer("Example:\n  gpusa append strains.gsa new_strain.fa.gz");
   command.callback([a] {
-    a->job.run(a->index, [&](const Options& options) { append_to_index(a->index, a->job.inputs, options); });
+    a->invocation.run(
+        a->index, [&](const Options& options) { append_to_index(a->index, a->invocation.inputs, options); });
   });
 }
 
@@ -62,14 +63,15 @@ void add_export(CLI::App& app) {
   add_choice(command, "--as", a->array_file.encoding,
              {{"binary", Encoding::binary}, {"text", Encoding::text}, {"npy", Encoding::npy}},
              "The encoding (default: binary)");
-  a->job.add_limits(command);
+  a->invocation.add_limits(command);
   command.footer(
       "Examples:\n  gpusa export genome.gsa sa --as text | head\n  gpusa export genome.gsa lcp --as npy -o "
       "lcp.npy");
   command.callback([a] {
     if (a->array_file.encoding != Encoding::text) refuse_terminal(a->array_file.path);
-    a->job.run(a->array_file.path,
-               [&](const Options& options) { export_array(a->index, a->array, a->array_file, options); });
+    a->invocation.run(a->array_file.path, [&](const Options& options) {
+      export_array(a->index, a->array, a->array_file, options);
+    });
   });
 }
 
@@ -78,11 +80,11 @@ void add_verify(CLI::App& app) {
   CLI::App& command =
       *app.add_subcommand("verify", "Check an index: its checksums, then every array against the text");
   command.add_option("INDEX", a->index)->required();
-  a->job.add_limits(command);
+  a->invocation.add_limits(command);
   command.footer("Example:\n  gpusa verify genome.gsa --memory 4G");
   command.callback([a] {
-    a->job.run("-", [&](const Options& options) { verify_index(a->index, options); });
-    if (!a->job.quiet) print_message(a->index + ": the index is correct");
+    a->invocation.run("-", [&](const Options& options) { verify_index(a->index, options); });
+    if (!a->invocation.quiet) print_message(a->index + ": the index is correct");
   });
 }
 
@@ -97,20 +99,21 @@ void add_build_command(CLI::App& app, Team* team, const std::function<std::vecto
   command.add_flag("--verify", a->index_options.verify, "Verify the index before it gets its name");
   if (team == nullptr)
     command.add_flag("--resume", a->index_options.resume, "Go on from where an interrupted build stopped");
-  a->job.add_build_options(command);
+  a->invocation.add_build_options(command);
   command.footer("Examples:\n  " + app.get_name() + " build genome.fa.gz -o genome.gsa --lcp\n  " +
                  app.get_name() + " build reads_1.fq.gz reads_2.fq.gz -o reads.gsa --bwt --memory 4G");
   command.callback([a, team, default_devices] {
     refuse_terminal(a->index);
     a->index_options.team = team;
-    if (default_devices && a->job.options.device != Device::cpu && a->job.options.device_ids.empty())
-      a->job.options.device_ids = default_devices();
+    if (default_devices && a->invocation.options.device != Device::cpu &&
+        a->invocation.options.device_ids.empty())
+      a->invocation.options.device_ids = default_devices();
     if (team != nullptr && team->rank() != 0) {
-      a->job.quiet = true;
-      a->job.stats_path.clear();
+      a->invocation.quiet = true;
+      a->invocation.stats_path.clear();
     }
-    a->job.run(a->index, [&](const Options& options) {
-      build_index(a->job.inputs, a->index, a->index_options, options);
+    a->invocation.run(a->index, [&](const Options& options) {
+      build_index(a->invocation.inputs, a->index, a->index_options, options);
     });
   });
 }

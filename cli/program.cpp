@@ -160,7 +160,7 @@ void refuse_terminal(const std::string& output) {
     throw InvalidArgument("binary output is not written to a terminal. Redirect it, or name a file with -o.");
 }
 
-void Job::add_limits(CLI::App& command) {
+void Invocation::add_limits(CLI::App& command) {
   command
       .add_option("-t,--threads", options.threads, "Threads (default: as CPU affinity and the cgroup allow)")
       ->transform(whole_number(1, 4096));
@@ -176,7 +176,7 @@ void Job::add_limits(CLI::App& command) {
   command.add_flag("-q,--quiet", quiet, "No progress bar and no notices");
 }
 
-void Job::add_build_options(CLI::App& command) {
+void Invocation::add_build_options(CLI::App& command) {
   command
       .add_option("INPUT", inputs.paths,
                   "FASTA, FASTQ, BAM or raw files, plain or compressed; - is standard input")
@@ -212,7 +212,7 @@ void Job::add_build_options(CLI::App& command) {
   command.add_option("--stats", stats_path, "Write the run's figures as JSON")->type_name("FILE");
 }
 
-void Job::run(const std::string& output, const std::function<void(const Options&)>& call) {
+void Invocation::run(const std::string& output, const std::function<void(const Options&)>& call) {
   if (!stats_path.empty()) check_stats_path(stats_path, inputs.paths, output);
   if (memory_ != 0) {
     // Threads' own costs may take an eighth of the budget. Freed blocks go back to the system at once.

@@ -31,7 +31,7 @@ CLI::Option* add_choice(CLI::App& command, const std::string& name, T& value,
 void refuse_terminal(const std::string& output);
 
 // The options of a command that runs for long.
-class Job {
+class Invocation {
  public:
   // --threads, --memory and --quiet.
   void add_limits(CLI::App& command);

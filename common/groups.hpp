@@ -7,9 +7,9 @@
 
 namespace gpusa::detail {
 
-template <class Index>
+template <class Entry>
 struct Groups {
-  Index* sa;
+  Entry* sa;
   u64* heads;  // bit i: slot i starts a group. All bits from `size` to the end of the last word are set.
   u64 size;
 
@@ -43,11 +43,11 @@ GPUSA_PORTABLE inline u64 near_group_end(const u64* heads, u64 slot) {
                     : slot / 64 * 64 + 64 + trailing_zeros(heads[slot / 64 + 1]);
 }
 
-template <class Index>
+template <class Entry>
 struct LargeGroups {
-  CountedBits<Index> starts;  // the words in which one starts
-  Index* begin;
-  Index* end;
+  CountedBits<Entry> starts;  // the words in which one starts
+  Entry* begin;
+  Entry* end;
 
   u64 count() const { return starts.total; }
 
@@ -58,28 +58,28 @@ struct LargeGroups {
   }
 };
 
-template <class Backend, class Index>
-LargeGroups<Index> find_large_groups(Backend& backend, Groups<Index> groups) {
+template <class Backend, class Entry>
+LargeGroups<Entry> find_large_groups(Backend& backend, Groups<Entry> groups) {
   const u64* heads = groups.heads;
-  const auto starts = select<Index>(backend, groups.words() - 1,
+  const auto starts = select<Entry>(backend, groups.words() - 1,
                                     [=] GPUSA_PORTABLE(u64 w) { return heads[w] != 0 && heads[w + 1] == 0; });
-  auto* begin = backend.arena.template take<Index>(starts.total);
-  auto* end = backend.arena.template take<Index>(starts.total);
+  auto* begin = backend.arena.template take<Entry>(starts.total);
+  auto* end = backend.arena.template take<Entry>(starts.total);
   backend.for_each(starts.total == 0 ? 0 : groups.words() - 1, [=] GPUSA_PORTABLE(u64 w) {
     if (heads[w] == 0) return;
     if (heads[w + 1] == 0)
-      begin[starts.ones_before(w)] = static_cast<Index>(w * 64 + 63 - leading_zeros(heads[w]));
+      begin[starts.ones_before(w)] = static_cast<Entry>(w * 64 + 63 - leading_zeros(heads[w]));
     if (w > 0 && heads[w - 1] == 0)
-      end[starts.ones_before(w) - 1] = static_cast<Index>(w * 64 + trailing_zeros(heads[w]));
+      end[starts.ones_before(w) - 1] = static_cast<Entry>(w * 64 + trailing_zeros(heads[w]));
   });
   return {starts, begin, end};
 }
 
 // The sums of the large groups' sizes, on the host, which deals them into batches.
-template <class Backend, class Index>
-std::vector<Index> size_offsets(Backend& backend, const LargeGroups<Index>& large, Index* offsets) {
+template <class Backend, class Entry>
+std::vector<Entry> size_offsets(Backend& backend, const LargeGroups<Entry>& large, Entry* offsets) {
   const u64 count = large.count();
-  std::vector<Index> on_host(count + 1);
+  std::vector<Entry> on_host(count + 1);
   if (count == 0) return on_host;
   backend.for_each(count + 1,
                    [=] GPUSA_PORTABLE(u64 g) { offsets[g] = g < count ? large.end[g] - large.begin[g] : 0; });
@@ -89,11 +89,11 @@ std::vector<Index> size_offsets(Backend& backend, const LargeGroups<Index>& larg
 }
 
 // Sorts suffixes[0, count) stably by key_of(suffix). Returns the sorted keys, which stay in the arena.
-template <class Backend, class Index, class F>
-const Index* sort_by_key(Backend& backend, Index* suffixes, u64 count, unsigned bits, F key_of) {
-  auto pairs = take_pairs<Index>(backend.arena, count, suffixes);
+template <class Backend, class Entry, class F>
+const Entry* sort_by_key(Backend& backend, Entry* suffixes, u64 count, unsigned bits, F key_of) {
+  auto pairs = take_pairs<Entry>(backend.arena, count, suffixes);
   backend.for_each(count,
-                   [=] GPUSA_PORTABLE(u64 i) { pairs.keys[i] = static_cast<Index>(key_of(suffixes[i])); });
+                   [=] GPUSA_PORTABLE(u64 i) { pairs.keys[i] = static_cast<Entry>(key_of(suffixes[i])); });
   backend.sort_pairs(pairs, count, bits);
   if (pairs.values != suffixes) backend.copy(pairs.values, count, suffixes);
   return pairs.keys;

@@ -80,25 +80,25 @@ DigitText<Symbol> read_as_digits(Backend& backend, const Symbol* symbols, u64 si
 
 // How many leading symbols to sort by: enough that few suffixes tie by chance, going by how often sampled
 // windows of the text agree. Then as many more as the same radix passes hold.
-template <class Index, class Backend, class Symbol>
+template <class Entry, class Backend, class Symbol>
 unsigned choose_depth(Backend& backend, DigitText<Symbol> text, unsigned least) {
   constexpr u64 probes = 4096;
   constexpr double margin_bits = 2;  // a fifth of the suffixes then tie by chance
-  const unsigned per_key = text.template digits_per_key<Index>();
+  const unsigned per_key = text.template digits_per_key<Entry>();
   const unsigned window = std::clamp(per_key / 3, 1U, 4U);
   const Arena::Scope scope(backend.arena);
-  std::vector<Index> sample(std::min(probes, text.size));
-  auto* keys = backend.arena.template take<Index>(sample.size());
+  std::vector<Entry> sample(std::min(probes, text.size));
+  auto* keys = backend.arena.template take<Entry>(sample.size());
   const u64 step = text.size / sample.size();
   backend.for_each(sample.size(), [=] GPUSA_PORTABLE(u64 i) {
     const u64 p = i * step;  // windows in a run count as all different: runs get a step of their own
     const bool in_run = p + 16 < text.size && text.symbols[p] == text.symbols[p + 8] &&
                         text.symbols[p] == text.symbols[p + 16] &&
-                        text.template key<Index>(p, 0, window) == text.template key<Index>(p, 1, window);
-    keys[i] = in_run ? ~Index{0} : text.template key<Index>(p, 0, window);
+                        text.template key<Entry>(p, 0, window) == text.template key<Entry>(p, 1, window);
+    keys[i] = in_run ? ~Entry{0} : text.template key<Entry>(p, 0, window);
   });
   backend.download(keys, sample.size(), sample.data());
-  std::erase(sample, ~Index{0});
+  std::erase(sample, ~Entry{0});
   std::sort(sample.begin(), sample.end());
   double entropy = 0;
   for (auto from = sample.begin(); from != sample.end();) {
@@ -117,13 +117,13 @@ unsigned choose_depth(Backend& backend, DigitText<Symbol> text, unsigned least) 
 
 // Sorts the suffixes at position_of(0), position_of(1), ..., which ascend, by `depth` symbols. One that ends
 // within those is in its final place, and alone in its group. Needs three entries a suffix.
-template <class Backend, class Symbol, class Index, class F>
+template <class Backend, class Symbol, class Entry, class F>
 void sort_by_leading_symbols(Backend& backend, DigitText<Symbol> text, unsigned depth, F position_of,
-                             Groups<Index> groups) {
+                             Groups<Entry> groups) {
   const Arena::Scope scope(backend.arena);
   const u64 size = groups.size;
-  const unsigned per_key = text.template digits_per_key<Index>();
-  auto pairs = take_pairs<Index>(backend.arena, size, groups.sa);
+  const unsigned per_key = text.template digits_per_key<Entry>();
+  auto pairs = take_pairs<Entry>(backend.arena, size, groups.sa);
 
   // The sorts are stable, so the first order decides ties: earlier separators, and shorter suffixes, lead.
   for (auto key = static_cast<unsigned>(divide_up(depth, per_key)); key-- > 0;) {
@@ -131,8 +131,8 @@ void sort_by_leading_symbols(Backend& backend, DigitText<Symbol> text, unsigned 
     const unsigned count = lesser(per_key, depth - first);
     backend.for_each(size, [=] GPUSA_PORTABLE(u64 i) {
       if (first + count == depth)
-        pairs.values[i] = static_cast<Index>(position_of(text.collection ? i : size - 1 - i));
-      pairs.keys[i] = text.template key<Index>(pairs.values[i], first, count);
+        pairs.values[i] = static_cast<Entry>(position_of(text.collection ? i : size - 1 - i));
+      pairs.keys[i] = text.template key<Entry>(pairs.values[i], first, count);
     });
     backend.sort_pairs(pairs, size, text.key_bits(count));
     backend.end_step(0);

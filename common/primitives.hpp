@@ -111,10 +111,10 @@ GPUSA_PORTABLE u64 first_not(u64 begin, u64 end, const F& is_before) {
 }
 
 // A bit vector that knows how many of its bits are set before each word.
-template <class Index>
+template <class Entry>
 struct CountedBits {
   const u64* words;
-  const Index* before;
+  const Entry* before;
   u64 word_count;
   u64 total;
 
@@ -123,9 +123,9 @@ struct CountedBits {
   }
 };
 
-template <class Index, class Backend>
-CountedBits<Index> count_bits(Backend& backend, const u64* words, u64 word_count) {
-  auto* before = backend.arena.template take<Index>(word_count + 1);
+template <class Entry, class Backend>
+CountedBits<Entry> count_bits(Backend& backend, const u64* words, u64 word_count) {
+  auto* before = backend.arena.template take<Entry>(word_count + 1);
   backend.for_each(word_count + 1,
                    [=] GPUSA_PORTABLE(u64 w) { before[w] = w < word_count ? count_ones(words[w]) : 0; });
   backend.exclusive_sum(before, word_count + 1);
@@ -133,21 +133,21 @@ CountedBits<Index> count_bits(Backend& backend, const u64* words, u64 word_count
 }
 
 // The indices below `size` that satisfy `wanted`.
-template <class Index, class Backend, class F>
-CountedBits<Index> select(Backend& backend, u64 size, F wanted) {
+template <class Entry, class Backend, class F>
+CountedBits<Entry> select(Backend& backend, u64 size, F wanted) {
   auto* words = backend.arena.template take<u64>(divide_up(size, 64));
   backend.mark(size, words, [=] GPUSA_PORTABLE(u64 i) { return i < size && wanted(i); });
-  return count_bits<Index>(backend, words, divide_up(size, 64));
+  return count_bits<Entry>(backend, words, divide_up(size, 64));
 }
 
 // Lists the indices of `count` set bits, from the one of rank `first` on.
-template <class Backend, class Index>
-void list_bits(Backend& backend, CountedBits<Index> bits, u64 first, u64 count, Index* list) {
+template <class Backend, class Entry>
+void list_bits(Backend& backend, CountedBits<Entry> bits, u64 first, u64 count, Entry* list) {
   backend.for_each(bits.word_count, [=] GPUSA_PORTABLE(u64 w) {
     if (bits.before[w + 1] <= first || bits.before[w] >= first + count) return;
     u64 at = bits.before[w] - first;  // may wrap below zero
     for (u64 word = bits.words[w]; word != 0; word &= word - 1, ++at) {
-      if (at < count) list[at] = static_cast<Index>(w * 64 + trailing_zeros(word));
+      if (at < count) list[at] = static_cast<Entry>(w * 64 + trailing_zeros(word));
     }
   });
 }

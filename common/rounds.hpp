@@ -10,21 +10,21 @@
 namespace gpusa::detail {
 
 // What a round sorts by: the rank of the suffix `depth` further on.
-template <class Index>
+template <class Entry>
 struct RankAhead {
-  Index* ranks;
+  Entry* ranks;
   u64 size;
   u64 depth;
 
-  GPUSA_PORTABLE Index operator()(u64 suffix) const {
+  GPUSA_PORTABLE Entry operator()(u64 suffix) const {
     return suffix + depth < size ? ranks[suffix + depth] + 1 : 0;
   }
 };
 
 // Small groups stay out of the radix sort: each member counts those that go before it. Returns whether there
 // were any.
-template <class Backend, class Index>
-bool split_small_groups(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead) {
+template <class Backend, class Entry>
+bool split_small_groups(Backend& backend, Groups<Entry> groups, RankAhead<Entry> ahead) {
   const Arena::Scope scope(backend.arena);
   auto* heads = backend.arena.template take<u64>(groups.words());  // as they were before this round
   auto* tied = backend.arena.template take<u64>(groups.words());
@@ -32,12 +32,12 @@ bool split_small_groups(Backend& backend, Groups<Index> groups, RankAhead<Index>
     heads[w] = groups.heads[w];
     tied[w] = w + 1 < groups.words() ? small_ties(groups.heads, w) : 0;
   });
-  const auto ties = count_bits<Index>(backend, tied, groups.words());
+  const auto ties = count_bits<Entry>(backend, tied, groups.words());
   const u64 room =
-      lesser(ties.total, greater(backend.arena.items_that_fit(3 * sizeof(Index)), 2 * small_group_limit));
-  auto* slots = backend.arena.template take<Index>(room);
-  auto* suffixes = backend.arena.template take<Index>(room);
-  auto* keys = backend.arena.template take<Index>(room);
+      lesser(ties.total, greater(backend.arena.items_that_fit(3 * sizeof(Entry)), 2 * small_group_limit));
+  auto* slots = backend.arena.template take<Entry>(room);
+  auto* suffixes = backend.arena.template take<Entry>(room);
+  auto* keys = backend.arena.template take<Entry>(room);
 
   // A batch owns the groups that start in it, and reads on to the end of the last.
   const u64 owned = room == ties.total ? room : room - small_group_limit;
@@ -54,8 +54,8 @@ bool split_small_groups(Backend& backend, Groups<Index> groups, RankAhead<Index>
       const auto own = static_cast<unsigned>(slot - begin);
       if (i < own || i - own >= owned) return;
       const auto members = static_cast<unsigned>(near_group_end(heads, slot) - begin);
-      const Index* group = keys + (i - own);
-      const Index key = keys[i];
+      const Entry* group = keys + (i - own);
+      const Entry key = keys[i];
       unsigned less = 0;
       unsigned equal_before = 0;
       for (unsigned j = 0; j < members; ++j) {
@@ -64,7 +64,7 @@ bool split_small_groups(Backend& backend, Groups<Index> groups, RankAhead<Index>
       }
       groups.sa[begin + less + equal_before] = suffixes[i];
       if (less == 0) return;
-      ahead.ranks[suffixes[i]] = static_cast<Index>(begin + less);
+      ahead.ranks[suffixes[i]] = static_cast<Entry>(begin + less);
       if (equal_before == 0) set_bit_atomically(groups.heads, begin + less);
     });
   }
@@ -73,8 +73,8 @@ bool split_small_groups(Backend& backend, Groups<Index> groups, RankAhead<Index>
 
 // Gives the suffix that is now at `slot` its new group. Its key is keys[i], and its old group's start at
 // `first`.
-template <class Index, class Key>
-GPUSA_PORTABLE void regroup(Groups<Index> groups, Index* ranks, u64 slot, Index suffix, const Key* keys,
+template <class Entry, class Key>
+GPUSA_PORTABLE void regroup(Groups<Entry> groups, Entry* ranks, u64 slot, Entry suffix, const Key* keys,
                             u64 first, u64 i) {
   const Key key = keys[i];
   if (keys[first] == key) return;
@@ -82,27 +82,27 @@ GPUSA_PORTABLE void regroup(Groups<Index> groups, Index* ranks, u64 slot, Index 
   while (i - first > step && keys[i - step] == key) step *= 2;
   const u64 begin =
       first_not(i - lesser(step, i - first) + 1, i - step / 2, [=](u64 j) { return keys[j] != key; });
-  ranks[suffix] = static_cast<Index>(slot - (i - begin));
+  ranks[suffix] = static_cast<Entry>(slot - (i - begin));
   if (begin == i) set_bit_atomically(groups.heads, slot);
 }
 
 // One group needs no number in its keys, and is sorted where it lies: three entries a member.
-template <class Backend, class Index>
-void split_one_group(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead, u64 begin, u64 count) {
+template <class Backend, class Entry>
+void split_one_group(Backend& backend, Groups<Entry> groups, RankAhead<Entry> ahead, u64 begin, u64 count) {
   const Arena::Scope scope(backend.arena);
-  const Index* keys = sort_by_key(backend, groups.sa + begin, count, bits_for(groups.size), ahead);
+  const Entry* keys = sort_by_key(backend, groups.sa + begin, count, bits_for(groups.size), ahead);
   backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) {
     regroup(groups, ahead.ranks, begin + i, groups.sa[begin + i], keys, 0, i);
   });
 }
 
 // Several large groups in one radix sort, by the group's number and then the rank.
-template <class Key, class Backend, class Index>
-void split_batch(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead, const Index* begins,
-                 const Index* offsets, u64 group_count, u64 count) {
+template <class Key, class Backend, class Entry>
+void split_batch(Backend& backend, Groups<Entry> groups, RankAhead<Entry> ahead, const Entry* begins,
+                 const Entry* offsets, u64 group_count, u64 count) {
   const Arena::Scope scope(backend.arena);
   const unsigned rank_bits = bits_for(groups.size);
-  auto pairs = take_pairs<Key>(backend.arena, count, backend.arena.template take<Index>(count));
+  auto pairs = take_pairs<Key>(backend.arena, count, backend.arena.template take<Entry>(count));
   backend.for_each(count, [=] GPUSA_PORTABLE(u64 i) {
     const u64 at = offsets[0] + i;
     const u64 g = first_not(1, group_count, [=](u64 j) { return offsets[j] <= at; }) - 1;
@@ -119,27 +119,27 @@ void split_batch(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead,
   });
 }
 
-template <class Backend, class Index>
-void split_large_groups(Backend& backend, Groups<Index> groups, RankAhead<Index> ahead,
-                        const LargeGroups<Index>& large) {
+template <class Backend, class Entry>
+void split_large_groups(Backend& backend, Groups<Entry> groups, RankAhead<Entry> ahead,
+                        const LargeGroups<Entry>& large) {
   // A radix sort of so many items fills a GPU, so narrow keys are worth a batch of their own.
   constexpr u64 full_batch = u64{1} << 17;
-  auto* offsets = backend.arena.template take<Index>(large.count() + 1);
-  const std::vector<Index> sums = size_offsets(backend, large, offsets);
+  auto* offsets = backend.arena.template take<Entry>(large.count() + 1);
+  const std::vector<Entry> sums = size_offsets(backend, large, offsets);
   const auto batch_end = [&](u64 first, unsigned key_bytes) {
     const u64 most = lesser(large.count(), first + (u64{1} << (8 * key_bytes - bits_for(groups.size))));
-    const u64 room = backend.arena.items_that_fit(2 * (key_bytes + sizeof(Index)));
+    const u64 room = backend.arena.items_that_fit(2 * (key_bytes + sizeof(Entry)));
     return first_not(first + 1, most, [&](u64 g) { return sums[g + 1] - sums[first] <= room; });
   };
   for (u64 first = 0, end = 0; first < large.count(); first = end) {
-    end = batch_end(first, sizeof(Index));
+    end = batch_end(first, sizeof(Entry));
     const u64 wide_end = batch_end(first, sizeof(u64));
     if (wide_end > end && sums[end] - sums[first] < full_batch) {
       end = wide_end;
       split_batch<u64>(backend, groups, ahead, large.begin + first, offsets + first, end - first,
                        sums[end] - sums[first]);
     } else if (end > first + 1) {
-      split_batch<Index>(backend, groups, ahead, large.begin + first, offsets + first, end - first,
+      split_batch<Entry>(backend, groups, ahead, large.begin + first, offsets + first, end - first,
                          sums[end] - sums[first]);
     } else {
       split_one_group(backend, groups, ahead, read_back(backend, large.begin + first),
@@ -150,15 +150,15 @@ void split_large_groups(Backend& backend, Groups<Index> groups, RankAhead<Index>
 
 // Finishes groups whose members share `depth` symbols, and leaves the inverse of the order in `ranks`.
 // Needs half a byte a suffix, and three entries a member of the largest group.
-template <class Backend, class Index>
-void finish_by_doubling(Backend& backend, Groups<Index> groups, Index* ranks, u64 depth) {
+template <class Backend, class Entry>
+void finish_by_doubling(Backend& backend, Groups<Entry> groups, Entry* ranks, u64 depth) {
   for (u64 round = 0;; ++round, depth *= 2) {
     const Arena::Scope scope(backend.arena);
-    const LargeGroups<Index> large = find_large_groups(backend, groups);
+    const LargeGroups<Entry> large = find_large_groups(backend, groups);
     backend.for_each(round == 0 ? groups.size : 0, [=] GPUSA_PORTABLE(u64 slot) {
-      ranks[groups.sa[slot]] = static_cast<Index>(large.group_begin(groups.heads, slot));
+      ranks[groups.sa[slot]] = static_cast<Entry>(large.group_begin(groups.heads, slot));
     });
-    const RankAhead<Index> ahead{ranks, groups.size, depth};
+    const RankAhead<Entry> ahead{ranks, groups.size, depth};
     if (!split_small_groups(backend, groups, ahead) && large.count() == 0) return;
     split_large_groups(backend, groups, ahead, large);
     backend.end_step(0);

@@ -49,7 +49,7 @@ u64 free_device_bytes(int device) {
   return free;
 }
 
-void sort_on_device(const DeviceJob& job) {
+void sort_on_device(const WholeSort& job) {
   const auto begin_phase = [&](const char* name) {
     if (job.on_phase) job.on_phase(name);
   };

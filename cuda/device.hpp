@@ -17,16 +17,16 @@ inline constexpr u64 device_text_limit = ~u32{0};
 // The algorithms over the primitives, on the device or on the host.
 enum class PrimitiveAlgorithm { doubling, dc3, hybrid };
 
-template <class Index>
+template <class Entry>
 constexpr u64 workspace_bytes(PrimitiveAlgorithm algorithm, u64 n) {
-  if (algorithm == PrimitiveAlgorithm::doubling) return doubling_workspace_bytes<Index>(n);
-  return dc3_workspace_bytes<Index>(
+  if (algorithm == PrimitiveAlgorithm::doubling) return doubling_workspace_bytes<Entry>(n);
+  return dc3_workspace_bytes<Entry>(
       n, algorithm == PrimitiveAlgorithm::dc3 ? SampleRanking::recursion : SampleRanking::doubling);
 }
 
-template <class Backend, class Symbol, class Index>
+template <class Backend, class Symbol, class Entry>
 void sort_over_primitives(Backend& backend, PrimitiveAlgorithm algorithm, const Symbol* text, u64 n,
-                          bool collection, Index* sa) {
+                          bool collection, Entry* sa) {
   if (algorithm == PrimitiveAlgorithm::doubling) return sort_by_doubling(backend, text, n, collection, sa);
   sort_by_dc3(backend, text, n, collection,
               algorithm == PrimitiveAlgorithm::dc3 ? SampleRanking::recursion : SampleRanking::doubling, sa);
@@ -45,7 +45,7 @@ int current_device();
 u64 free_device_bytes(int device);
 
 // A text and its arrays in host memory. `lcp` and `bwt` may be null.
-struct DeviceJob {
+struct WholeSort {
   const void* text;
   u64 size;
   unsigned symbol_bytes;
@@ -61,7 +61,7 @@ struct DeviceJob {
   std::function<void()> on_step{};              // may throw, to cancel
 };
 
-void sort_on_device(const DeviceJob& job);
+void sort_on_device(const WholeSort& job);
 
 // Radix sorts words for host threads. Safe from many at once.
 class KeySorter {

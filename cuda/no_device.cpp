@@ -16,7 +16,7 @@ bool built_with_cuda() { return false; }
 std::vector<DeviceInfo> list_devices() { refuse(); }
 int current_device() { refuse(); }
 u64 free_device_bytes(int) { refuse(); }
-void sort_on_device(const DeviceJob&) { refuse(); }
+void sort_on_device(const WholeSort&) { refuse(); }
 std::unique_ptr<KeySorter> make_device_key_sorter(std::span<const int>, u64) { refuse(); }
 
 }  // namespace detail

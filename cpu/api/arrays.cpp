@@ -1,11 +1,11 @@
 // The entry points of gpusa/arrays.hpp and gpusa/sink.hpp: they check their arguments and pick the widths.
 #include <gpusa/arrays.hpp>
 
+#include "common/symbols.hpp"
 #include "cpu/build/build.hpp"
 #include "cpu/sort/check.hpp"
 #include "cpu/sort/derived_arrays.hpp"
 #include "cpu/sort/inverse_bwt.hpp"
-#include "common/symbols.hpp"
 
 namespace gpusa {
 namespace {
@@ -175,11 +175,11 @@ void build_plcp_array(Text text, ConstEntries sa, Entries plcp, const Options& o
 
 void build_inverse_suffix_array(ConstEntries sa, Entries inverse, const Options& options) {
   require_apart(sa, inverse);
-  derive(sa, inverse, options, [&]<class Index>(Context& context, std::span<const Index> entries, Index* to) {
+  derive(sa, inverse, options, [&]<class Entry>(Context& context, std::span<const Entry> entries, Entry* to) {
     context.begin_phase("invert", entries.size());
     for_each_entry(
         context, entries, [=](u64 p) { return to + p; },
-        [=](u64 i, u64 p) { to[p] = static_cast<Index>(i); });
+        [=](u64 i, u64 p) { to[p] = static_cast<Entry>(i); });
   });
 }
 

@@ -49,8 +49,8 @@ std::span<T> span_of(T* pointer, std::size_t count) {
   return {required(pointer, count), count};
 }
 
-template <class Index>
-gpusa_status build(const uint8_t* text, size_t n, Index* sa, Index* lcp, const gpusa_options* options) {
+template <class Entry>
+gpusa_status build(const uint8_t* text, size_t n, Entry* sa, Entry* lcp, const gpusa_options* options) {
   return guarded(options, [&](const Options& own) {
     if (lcp == nullptr) return build_suffix_array(span_of(text, n), span_of(sa, n), own);
     build_suffix_and_lcp_arrays(span_of(text, n), span_of(sa, n), span_of(lcp, n), own);

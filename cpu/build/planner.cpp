@@ -29,17 +29,17 @@ constexpr u64 least_external_memory = 64 * kib;
 constexpr u64 least_lane_capacity = 4 * kib;
 constexpr u64 most_lane_capacity = 16 * mib;
 
-template <class Index>
+template <class Entry>
 u64 engine_bytes(const Plan& plan, const Job& job, unsigned threads) {
   const u64 n = job.size;
   if (plan.on_device) return 0;
-  const u64 names = job.symbol_bytes > 1 ? n * sizeof(Index) + n / 8 : 0;
+  const u64 names = job.symbol_bytes > 1 ? n * sizeof(Entry) + n / 8 : 0;
   const u64 per_thread = std::min(16 * n, 2 * mib) * threads;
   // At worst, sais has no room in the array for a cursor to each of n / 2 names.
-  const u64 engine = plan.algorithm == Algorithm::sais    ? n / 2 * sizeof(Index) + n / 2 + per_thread + names
-                     : plan.algorithm == Algorithm::gsaca ? gsaca_bytes<Index>(n) + per_thread
-                                                          : workspace_bytes<Index>(plan.primitive, n);
-  return std::max(names + engine, job.symbol_bytes > 1 ? dense_names_bytes<Index>(n) : 0);
+  const u64 engine = plan.algorithm == Algorithm::sais    ? n / 2 * sizeof(Entry) + n / 2 + per_thread + names
+                     : plan.algorithm == Algorithm::gsaca ? gsaca_bytes<Entry>(n) + per_thread
+                                                          : workspace_bytes<Entry>(plan.primitive, n);
+  return std::max(names + engine, job.symbol_bytes > 1 ? dense_names_bytes<Entry>(n) : 0);
 }
 
 u64 in_memory_bytes(const Plan& plan, const Job& job, unsigned threads) {

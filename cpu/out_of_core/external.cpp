@@ -3,14 +3,14 @@
 namespace gpusa::detail {
 namespace {
 
-template <class Index>
-void run_pipeline(const ExternalJob& job, const ExternalSettings& settings, const Output& output) {
+template <class Entry>
+void run_pipeline(const Pipeline& pipeline, const ExternalSettings& settings, const Output& output) {
   const auto sort = [&](SuffixConsumer take) {
     settings.algorithm == Algorithm::external_dc3
-        ? sort_by_external_dc3<Index>(job, take)
-        : sort_by_external_doubling<Index>(job, settings.arity, take);
+        ? sort_by_external_dc3<Entry>(pipeline, take)
+        : sort_by_external_doubling<Entry>(pipeline, settings.arity, take);
   };
-  output_externally<Index>(job, sort, output);
+  output_externally<Entry>(pipeline, sort, output);
 }
 
 }  // namespace
@@ -23,18 +23,18 @@ void sort_externally(Context& context, const TextSource& text, const ExternalSet
   const auto scratch = context.allocate<u64>(
       std::min(WordSorter::useful_scratch * context.threads(), memory / 16 / sizeof(u64)));
   const WordSorter words(context, scratch.span());
-  ExternalJob job{
+  Pipeline pipeline{
       context,      text,
-      {},           minus_or_zero(memory, scratch.bytes() + streams * stream_bytes) / ExternalJob::sorters,
+      {},           minus_or_zero(memory, scratch.bytes() + streams * stream_bytes) / Pipeline::sorters,
       stream_bytes, words,
       key_sorter};
   {
-    TextCursor cursor = job.cursor(std::max(job.sorter_bytes, stream_bytes));
+    TextCursor cursor = pipeline.cursor(std::max(pipeline.sorter_bytes, stream_bytes));
     for (u64 p = 0; p < text.size(); p += cursor.from(p).size())
-      job.counts = count_symbols(context, cursor.from(p), job.counts);
+      pipeline.counts = count_symbols(context, cursor.from(p), pipeline.counts);
   }
-  settings.entry_bytes == 4 ? run_pipeline<u32>(job, settings, output)
-                            : run_pipeline<u64>(job, settings, output);
+  settings.entry_bytes == 4 ? run_pipeline<u32>(pipeline, settings, output)
+                            : run_pipeline<u64>(pipeline, settings, output);
 }
 
 }  // namespace gpusa::detail

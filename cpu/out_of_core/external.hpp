@@ -1,7 +1,7 @@
 // For texts that do not fit memory even when packed.
 #pragma once
 
-#include "cpu/out_of_core/external_job.hpp"
+#include "cpu/out_of_core/pipeline.hpp"
 
 namespace gpusa::detail {
 

@@ -9,14 +9,14 @@ namespace {
 
 class Comparer {
  public:
-  Comparer(const ExternalJob& job, u64 window_bytes)
-      : size_(job.text.size()),
-        collection_(job.context.is_collection()),
+  Comparer(const Pipeline& pipeline, u64 window_bytes)
+      : size_(pipeline.text.size()),
+        collection_(pipeline.context.is_collection()),
         window_bytes_(window_bytes),
-        window_(job.cursor(window_bytes)),
-        stream_(job.cursor(job.stream_bytes)),
-        beyond_window_(job.cursor(overrun_bytes(job))),
-        beyond_stream_(job.cursor(overrun_bytes(job))) {}
+        window_(pipeline.cursor(window_bytes)),
+        stream_(pipeline.cursor(pipeline.stream_bytes)),
+        beyond_window_(pipeline.cursor(overrun_bytes(pipeline))),
+        beyond_stream_(pipeline.cursor(overrun_bytes(pipeline))) {}
 
   // Calls come by the window of `other`, and within it by p.
   u64 common(u64 p, u64 other) {
@@ -34,7 +34,7 @@ class Comparer {
   }
 
  private:
-  static u64 overrun_bytes(const ExternalJob& job) { return std::min(job.stream_bytes, 16 * kib); }
+  static u64 overrun_bytes(const Pipeline& pipeline) { return std::min(pipeline.stream_bytes, 16 * kib); }
 
   u64 size_;
   bool collection_;
@@ -45,27 +45,28 @@ class Comparer {
   TextCursor beyond_stream_;
 };
 
-template <class Index>
+template <class Entry>
 class ExternalLcp {
  public:
-  ExternalLcp(const ExternalJob& job, const Output& output)
-      : job_(job),
+  ExternalLcp(const Pipeline& pipeline, const Output& output)
+      : pipeline_(pipeline),
         output_(output),
-        size_(job.text.size()),
+        size_(pipeline.text.size()),
         bits_(bits_for(size_)),
-        window_bytes_(std::max<u64>(job.sorter_bytes, 1)),
-        slots_(job.context),
-        pairs_(job, size_, {bits_for(size_ / window_bytes_), bits_}),
-        lengths_(job, size_, {bits_}) {}
+        window_bytes_(std::max<u64>(pipeline.sorter_bytes, 1)),
+        slots_(pipeline.context),
+        pairs_(pipeline, size_, {bits_for(size_ / window_bytes_), bits_}),
+        lengths_(pipeline, size_, {bits_}) {}
 
   void run(FunctionRef<void(SuffixConsumer)> sort) {
-    ExternalSorter<Index, 3, 1> by_position(job_, size_, {bits_});  // position, the suffix before it, slot
-    Index slot = 0;
-    Index previous = 0;
+    ExternalSorter<Entry, 3, 1> by_position(pipeline_, size_,
+                                            {bits_});  // position, the suffix before it, slot
+    Entry slot = 0;
+    Entry previous = 0;
     sort([&](u64 p) {
-      by_position.push({static_cast<Index>(p), std::exchange(previous, static_cast<Index>(p)), slot++});
+      by_position.push({static_cast<Entry>(p), std::exchange(previous, static_cast<Entry>(p)), slot++});
     });
-    job_.context.begin_phase(output_.extras.lcp ? "lcp" : "bwt", 4);
+    pipeline_.context.begin_phase(output_.extras.lcp ? "lcp" : "bwt", 4);
     by_position.sort();
     find_irreducible(by_position);
     compare_irreducible();
@@ -73,51 +74,51 @@ class ExternalLcp {
   }
 
  private:
-  enum Kind : Index { zero, irreducible, one_less };
+  enum Kind : Entry { zero, irreducible, one_less };
 
-  void find_irreducible(ExternalSorter<Index, 3, 1>& by_position) {
+  void find_irreducible(ExternalSorter<Entry, 3, 1>& by_position) {
     std::array<u64, 256> bucket_begin{};
-    for (unsigned c = 1; c < 256; ++c) bucket_begin[c] = bucket_begin[c - 1] + job_.counts[c - 1];
-    TextCursor text = job_.cursor(job_.stream_bytes);
-    RecordWriter<std::array<Index, 2>> slots(job_.context, slots_, job_.stream_bytes);
+    for (unsigned c = 1; c < 256; ++c) bucket_begin[c] = bucket_begin[c - 1] + pipeline_.counts[c - 1];
+    TextCursor text = pipeline_.cursor(pipeline_.stream_bytes);
+    RecordWriter<std::array<Entry, 2>> slots(pipeline_.context, slots_, pipeline_.stream_bytes);
     u64 expected = size_;  // the neighbour, if the previous position's match goes on
     while (!by_position.empty()) {
       const auto [p, other, slot] = by_position.pop();
       const u8 c = text.at(p);
       const bool is_zero =
-          !output_.extras.lcp || slot == bucket_begin[c] || (job_.context.is_collection() && c == 0);
+          !output_.extras.lcp || slot == bucket_begin[c] || (pipeline_.context.is_collection() && c == 0);
       const Kind kind = is_zero ? zero : other == expected ? one_less : irreducible;
-      if (kind == irreducible) pairs_.push({static_cast<Index>(other / window_bytes_), p, other});
+      if (kind == irreducible) pairs_.push({static_cast<Entry>(other / window_bytes_), p, other});
       slots.push({slot, kind});
       expected = is_zero ? size_ : other + u64{1};
     }
     slots.flush();
     pairs_.sort();
-    job_.context.advance(1);
+    pipeline_.context.advance(1);
   }
 
   void compare_irreducible() {
-    Comparer comparer(job_, window_bytes_);
+    Comparer comparer(pipeline_, window_bytes_);
     while (!pairs_.empty()) {
       const auto [window, p, other] = pairs_.pop();
-      lengths_.push({p, static_cast<Index>(comparer.common(p, other))});
+      lengths_.push({p, static_cast<Entry>(comparer.common(p, other))});
     }
     lengths_.sort();
-    job_.context.advance(1);
+    pipeline_.context.advance(1);
   }
 
   void write() {
-    ExternalSorter<Index, 4, 1> by_slot(job_, size_, {bits_});  // slot, position, lcp, symbol before
-    TextCursor text = job_.cursor(job_.stream_bytes);
-    RecordReader<std::array<Index, 2>> slots(job_.context, slots_, job_.stream_bytes, size_);
-    Index common = 0;
+    ExternalSorter<Entry, 4, 1> by_slot(pipeline_, size_, {bits_});  // slot, position, lcp, symbol before
+    TextCursor text = pipeline_.cursor(pipeline_.stream_bytes);
+    RecordReader<std::array<Entry, 2>> slots(pipeline_.context, slots_, pipeline_.stream_bytes, size_);
+    Entry common = 0;
     for (u64 p = 0; p < size_; ++p) {
       const auto [slot, kind] = slots.next();
       common = kind == zero ? 0 : kind == one_less ? common - 1 : lengths_.pop()[1];
-      by_slot.push({slot, static_cast<Index>(p), common, text.at((p == 0 ? size_ : p) - 1)});
+      by_slot.push({slot, static_cast<Entry>(p), common, text.at((p == 0 ? size_ : p) - 1)});
     }
     by_slot.sort();
-    job_.context.advance(1);
+    pipeline_.context.advance(1);
     BlockWriter writer(output_, 0);
     while (!by_slot.empty()) {
       const auto entry = by_slot.pop();
@@ -126,27 +127,28 @@ class ExternalLcp {
     writer.flush();
   }
 
-  const ExternalJob& job_;
+  const Pipeline& pipeline_;
   const Output& output_;
   u64 size_;
   unsigned bits_;
   u64 window_bytes_;
   TempFile slots_;                       // in text order: slot, kind
-  ExternalSorter<Index, 3, 2> pairs_;    // window, position, the suffix before it
-  ExternalSorter<Index, 2, 1> lengths_;  // position, lcp
+  ExternalSorter<Entry, 3, 2> pairs_;    // window, position, the suffix before it
+  ExternalSorter<Entry, 2, 1> lengths_;  // position, lcp
 };
 
 }  // namespace
 
-template <class Index>
-void output_externally(const ExternalJob& job, FunctionRef<void(SuffixConsumer)> sort, const Output& output) {
-  if (output.extras.lcp || output.extras.bwt) return ExternalLcp<Index>(job, output).run(sort);
+template <class Entry>
+void output_externally(const Pipeline& pipeline, FunctionRef<void(SuffixConsumer)> sort,
+                       const Output& output) {
+  if (output.extras.lcp || output.extras.bwt) return ExternalLcp<Entry>(pipeline, output).run(sort);
   BlockWriter writer(output, 0);
   sort([&](u64 p) { writer.push(p, 0, 0); });
   writer.flush();
 }
 
-template void output_externally<u32>(const ExternalJob&, FunctionRef<void(SuffixConsumer)>, const Output&);
-template void output_externally<u64>(const ExternalJob&, FunctionRef<void(SuffixConsumer)>, const Output&);
+template void output_externally<u32>(const Pipeline&, FunctionRef<void(SuffixConsumer)>, const Output&);
+template void output_externally<u64>(const Pipeline&, FunctionRef<void(SuffixConsumer)>, const Output&);
 
 }  // namespace gpusa::detail

@@ -5,24 +5,25 @@
 
 #include <memory>
 
-#include "cpu/out_of_core/external_job.hpp"
+#include "cpu/out_of_core/pipeline.hpp"
 #include "cpu/out_of_core/record_file.hpp"
 
 namespace gpusa::detail {
 
 // Records of `fields` entries, sorted by the first `keys` of them. Equal ones come in any order.
-template <class Index, unsigned fields, unsigned keys>
+template <class Entry, unsigned fields, unsigned keys>
 class ExternalSorter {
  public:
-  using Record = std::array<Index, fields>;
+  using Record = std::array<Entry, fields>;
 
   // Key k has at most key_bits[k] bits; one of 0 bits is ignored. Memory is taken at the first push, and
   // given back after the last pop.
-  ExternalSorter(const ExternalJob& job, u64 most_records, std::array<unsigned, keys> key_bits)
-      : job_(job),
+  ExternalSorter(const Pipeline& pipeline, u64 most_records, std::array<unsigned, keys> key_bits)
+      : pipeline_(pipeline),
         key_bits_(key_bits),
         capacity_(std::clamp<u64>(
-            std::min(job.sorter_bytes / (sizeof(Record) + sizeof(u64)), most_records + 1), 4, u64{1} << 31)),
+            std::min(pipeline.sorter_bytes / (sizeof(Record) + sizeof(u64)), most_records + 1), 4,
+            u64{1} << 31)),
         index_bits_(bits_for(capacity_)) {
     for (const unsigned bits : key_bits) total_bits_ += bits;
   }
@@ -72,8 +73,8 @@ class ExternalSorter {
 
   void make_room() {
     if (!records_.empty()) return write_run();
-    records_ = job_.context.allocate<Record>(capacity_);
-    order_ = job_.context.allocate<u64>(capacity_);
+    records_ = pipeline_.context.allocate<Record>(capacity_);
+    order_ = pipeline_.context.allocate<u64>(capacity_);
   }
 
   void release() {
@@ -107,12 +108,12 @@ class ExternalSorter {
                        (words[i] & index_mask);
           });
     };
-    count < task_limit ? fill(0, count) : for_each_range(job_.context, count, fill);
+    count < task_limit ? fill(0, count) : for_each_range(pipeline_.context, count, fill);
     const bool on_device =
-        skipped == 0 && job_.key_sorter != nullptr && count <= job_.key_sorter->capacity() &&
-        job_.key_sorter->sort({words, count}, std::array<u32, 2>{0, static_cast<u32>(count)}, index_bits_,
-                              index_bits_ + width);
-    if (!on_device) job_.words.sort(words, count, index_bits_);
+        skipped == 0 && pipeline_.key_sorter != nullptr && count <= pipeline_.key_sorter->capacity() &&
+        pipeline_.key_sorter->sort({words, count}, std::array<u32, 2>{0, static_cast<u32>(count)},
+                                   index_bits_, index_bits_ + width);
+    if (!on_device) pipeline_.words.sort(words, count, index_bits_);
     if (skipped + width == total_bits_) return;
 
     const auto order_ties = [&](u64 begin, u64 end) {
@@ -129,7 +130,7 @@ class ExternalSorter {
       const u64 last = std::min(count, edges.back() + task_limit) - 1;
       edges.push_back(std::upper_bound(words + last, words + count, words[last] | index_mask) - words);
     }
-    for_each_task(job_.context, edges.size() - 1,
+    for_each_task(pipeline_.context, edges.size() - 1,
                   [&](u64 task) { order_ties(edges[task], edges[task + 1]); });
   }
 
@@ -139,8 +140,9 @@ class ExternalSorter {
   }
 
   void write_ordered(TempFile& file, u64 first) const {
-    const u64 per_task = std::max(job_.stream_bytes / job_.context.threads(), least_block) / sizeof(Record);
-    for_each_task(job_.context, divide_up(count_, per_task), [&](u64 task) {
+    const u64 per_task =
+        std::max(pipeline_.stream_bytes / pipeline_.context.threads(), least_block) / sizeof(Record);
+    for_each_task(pipeline_.context, divide_up(count_, per_task), [&](u64 task) {
       const u64 begin = task * per_task;
       std::vector<Record> buffer(std::min(per_task, count_ - begin));
       for_each_prefetched(
@@ -152,7 +154,7 @@ class ExternalSorter {
 
   void write_run() {
     order_pushed();
-    if (!file_) file_ = std::make_unique<TempFile>(job_.context);
+    if (!file_) file_ = std::make_unique<TempFile>(pipeline_.context);
     const u64 first = runs_.empty() ? 0 : runs_.back().end;
     write_ordered(*file_, first);
     runs_.push_back({first, first + std::exchange(count_, 0)});
@@ -167,7 +169,7 @@ class ExternalSorter {
   // it, on all threads or on the device.
   bool merge_batch() {
     const u64 block = capacity_ / std::max<u64>(merging_.size(), 1);
-    for_each_task(job_.context, merging_.size(), [&](u64 r) {
+    for_each_task(pipeline_.context, merging_.size(), [&](u64 r) {
       Run& run = merging_[r];
       const u64 held = run.end_held - run.begin_held;
       if (held > block / 2 || run.first == run.end) return;
@@ -196,7 +198,7 @@ class ExternalSorter {
   }
 
   void merge_level(u64 fan_in) {
-    auto merged = std::make_unique<TempFile>(job_.context);
+    auto merged = std::make_unique<TempFile>(pipeline_.context);
     std::vector<Run> longer;
     const u64 group = std::max<u64>(2, std::min(fan_in, divide_up(runs_.size(), fan_in)));
     for (u64 r = 0; r < runs_.size(); r += group) {
@@ -211,7 +213,7 @@ class ExternalSorter {
     file_ = std::move(merged);
   }
 
-  const ExternalJob& job_;
+  const Pipeline& pipeline_;
   std::array<unsigned, keys> key_bits_;
   unsigned total_bits_ = 0;
   u64 capacity_;

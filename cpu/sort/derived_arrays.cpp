@@ -3,8 +3,8 @@
 namespace gpusa::detail {
 
 // Threads gather the scattered parts of the blocks ahead of the sink.
-template <class Index>
-void output_arrays(Context& context, const SortedArrays<Index>& arrays, const Output& output) {
+template <class Entry>
+void output_arrays(Context& context, const SortedArrays<Entry>& arrays, const Output& output) {
   constexpr u64 per_task = 8 * BlockWriter::capacity;
   const u64 size = arrays.sa.size();
   const u64 tasks = divide_up(size, per_task);
@@ -16,7 +16,7 @@ void output_arrays(Context& context, const SortedArrays<Index>& arrays, const Ou
   const auto gather = [&](u64 task) {
     const u64 first = task * per_task;
     const u64 count = std::min(per_task, size - first);
-    const Index* const sa = arrays.sa.data() + first;
+    const Entry* const sa = arrays.sa.data() + first;
     const u64 at = task % in_flight * per_task;
     if (output.extras.lcp && arrays.lcp != nullptr) {
       std::copy_n(arrays.lcp + first, count, &lcp[at]);

@@ -1,61 +1,61 @@
 #include "cpu/sort/in_memory.hpp"
 
+#include "common/symbols.hpp"
 #include "cpu/sort/dense_names.hpp"
 #include "cpu/sort/derived_arrays.hpp"
 #include "cpu/sort/gsaca/gsaca.hpp"
 #include "cpu/sort/primitives/on_primitives.hpp"
 #include "cpu/sort/sais/sais.hpp"
-#include "common/symbols.hpp"
 
 namespace gpusa::detail {
 namespace {
 
-template <class Symbol, class Index>
-void sort_on_host(Context& context, const Plan& plan, std::span<const Symbol> text, Index* sa,
-                  Index* induced_lcp) {
+template <class Symbol, class Entry>
+void sort_on_host(Context& context, const Plan& plan, std::span<const Symbol> text, Entry* sa,
+                  Entry* induced_lcp) {
   if constexpr (sizeof(Symbol) == 1) {
     if (plan.algorithm == Algorithm::sais) return sort_by_sais(context, text, sa, induced_lcp);
     if (plan.algorithm == Algorithm::gsaca) return sort_by_gsaca(context, text, sa);
     sort_on_host_primitives(context, plan.primitive, text, context.is_collection(), sa);
   } else {
     context.begin_phase("name");
-    const DenseText<Index> dense = give_dense_names(context, text, sa);
+    const DenseText<Entry> dense = give_dense_names(context, text, sa);
     if (plan.algorithm == Algorithm::sais) return sort_by_sais(context, dense, sa);
     if (plan.algorithm == Algorithm::gsaca) return sort_by_gsaca(context, dense, sa);
-    sort_on_host_primitives<Index>(context, plan.primitive, dense.names.span(), false, sa);
+    sort_on_host_primitives<Entry>(context, plan.primitive, dense.names.span(), false, sa);
   }
 }
 
-template <class Symbol, class Index>
+template <class Symbol, class Entry>
 void sort_and_output(Context& context, const Plan& plan, int device, std::span<const Symbol> text,
                      const Target& target) {
   const u64 size = text.size();
   const Extras extras = target.output.extras;
-  const bool in_place = target.entry_bytes == sizeof(Index);
+  const bool in_place = target.entry_bytes == sizeof(Entry);
   const bool lcp_comes_with_it = extras.lcp && (plan.on_device || plan.induce_lcp);
-  const auto own_sa = context.allocate<Index>(in_place ? 0 : size);
-  const auto own_lcp = context.allocate<Index>(lcp_comes_with_it && !in_place ? size : 0);
+  const auto own_sa = context.allocate<Entry>(in_place ? 0 : size);
+  const auto own_lcp = context.allocate<Entry>(lcp_comes_with_it && !in_place ? size : 0);
   const auto bwt = context.allocate<u8>(extras.bwt && plan.on_device ? size : 0);
-  Index* const sa = in_place ? static_cast<Index*>(target.sa) : own_sa.data();
-  Index* const lcp = !lcp_comes_with_it ? nullptr
-                     : in_place         ? static_cast<Index*>(target.lcp)
+  Entry* const sa = in_place ? static_cast<Entry*>(target.sa) : own_sa.data();
+  Entry* const lcp = !lcp_comes_with_it ? nullptr
+                     : in_place         ? static_cast<Entry*>(target.lcp)
                                         : own_lcp.data();
-  SortedArrays<Index> arrays{
+  SortedArrays<Entry> arrays{
       {sa, size}, lcp, nullptr, bwt.empty() ? nullptr : bwt.data(), reinterpret_cast<const u8*>(text.data())};
 
   if (!plan.on_device) {
     sort_on_host(context, plan, text, sa, lcp);
-  } else if constexpr (sizeof(Index) == sizeof(u32)) {
+  } else if constexpr (sizeof(Entry) == sizeof(u32)) {
     sort_on_device({text.data(), size, sizeof(Symbol), context.is_collection(), sa, lcp,
                     bwt.empty() ? nullptr : bwt.data(), plan.primitive, device, plan.device_bytes, false,
                     [&](const char* phase) { context.begin_phase(phase); }, [&] { context.advance(0); }});
   }
 
-  Buffer<Index> plcp;
+  Buffer<Entry> plcp;
   if (extras.lcp && !lcp_comes_with_it) {
-    if (in_place) return compute_lcp(context, text, arrays.sa, static_cast<Index*>(target.lcp));
+    if (in_place) return compute_lcp(context, text, arrays.sa, static_cast<Entry*>(target.lcp));
     context.begin_phase("lcp", 2 * size);
-    plcp = context.allocate<Index>(size);
+    plcp = context.allocate<Entry>(size);
     compute_plcp(context, text, arrays.sa, plcp.data());
     arrays.plcp = plcp.data();
   }

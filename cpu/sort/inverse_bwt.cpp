@@ -13,8 +13,8 @@ constexpr u64 walks_at_once = 16;
 
 // Calls step(walk, row) for the rows that each walk reaches, up to the next that starts a walk or the primary
 // one.
-template <class Index, class F>
-void walk_all(Context& context, std::span<const Index> previous_row, u64 primary, const F& step) {
+template <class Entry, class F>
+void walk_all(Context& context, std::span<const Entry> previous_row, u64 primary, const F& step) {
   const u64 walks = divide_up(previous_row.size(), rows_per_walk);
   for_each_task(context, divide_up(walks, walks_per_task), [&](u64 task) {
     std::array<std::pair<u64, u64>, walks_at_once> active;
@@ -37,7 +37,7 @@ void walk_all(Context& context, std::span<const Index> previous_row, u64 primary
 
 }  // namespace
 
-template <class Index>
+template <class Entry>
 void invert_transform(Context& context, std::span<const u8> bwt, u64 primary, u8* text) {
   const u64 size = bwt.size();
   const Stripes stripes(context, size);
@@ -50,11 +50,11 @@ void invert_transform(Context& context, std::span<const u8> bwt, u64 primary, u8
     first_row[c] = row;
     for (auto& stripe : next) row += std::exchange(stripe[c], row);
   }
-  const Buffer<Index> previous_row = context.allocate<Index>(size + 1);
+  const Buffer<Entry> previous_row = context.allocate<Entry>(size + 1);
   previous_row[primary] = 0;
   for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
     for (u64 i = begin; i < end; ++i)
-      previous_row[i + (i >= primary)] = static_cast<Index>(next[s][bwt[i]]++);
+      previous_row[i + (i >= primary)] = static_cast<Entry>(next[s][bwt[i]]++);
   });
 
   struct Walk {
@@ -63,7 +63,7 @@ void invert_transform(Context& context, std::span<const u8> bwt, u64 primary, u8
     u64 position = 0;
   };
   std::vector<Walk> walks(divide_up(size + 1, rows_per_walk));
-  walk_all<Index>(context, previous_row.span(), primary,
+  walk_all<Entry>(context, previous_row.span(), primary,
                   [&](u64 walk, u64 row) { walks[walk] = {walks[walk].length + 1, row, 0}; });
   u64 position = size;
   for (u64 row = 0; row != primary; row = walks[row / rows_per_walk].last_row) {
@@ -72,7 +72,7 @@ void invert_transform(Context& context, std::span<const u8> bwt, u64 primary, u8
   }
   if (position != 0)
     throw InputError("no text has this BWT with the primary index " + std::to_string(primary));
-  walk_all<Index>(context, previous_row.span(), primary, [&](u64 walk, u64 row) {
+  walk_all<Entry>(context, previous_row.span(), primary, [&](u64 walk, u64 row) {
     u64 c = 0;
     for (u64 half = 128; half > 0; half /= 2) c += first_row[c + half] <= row ? half : 0;
     text[--walks[walk].position] = static_cast<u8>(c);

@@ -6,9 +6,9 @@ namespace gpusa::detail {
 
 // A text of wide symbols with each replaced by its rank, and each separator by a rank of its own. It has the
 // same suffix array, as a raw text.
-template <class Index>
+template <class Entry>
 struct DenseText {
-  Buffer<Index> names;
+  Buffer<Entry> names;
   u64 name_count = 0;
   Buffer<u64> bucket_heads;  // bit i: slot i of the suffix array is the first of its name
 };

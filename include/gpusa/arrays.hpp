@@ -48,16 +48,16 @@ GPUSA_API void build_suffix_array(std::span<const std::uint32_t> text, std::span
 GPUSA_API void build_suffix_array(std::span<const std::uint32_t> text, std::span<std::uint64_t> sa,
                                   const Options& options = {});
 
-template <class Index = std::uint32_t>
-std::vector<Index> suffix_array(std::span<const std::uint8_t> text, const Options& options = {}) {
-  std::vector<Index> sa(text.size());
-  build_suffix_array(text, std::span<Index>(sa), options);
+template <class Entry = std::uint32_t>
+std::vector<Entry> suffix_array(std::span<const std::uint8_t> text, const Options& options = {}) {
+  std::vector<Entry> sa(text.size());
+  build_suffix_array(text, std::span<Entry>(sa), options);
   return sa;
 }
 
-template <class Index = std::uint32_t>
-std::vector<Index> suffix_array(std::string_view text, const Options& options = {}) {
-  return suffix_array<Index>({reinterpret_cast<const std::uint8_t*>(text.data()), text.size()}, options);
+template <class Entry = std::uint32_t>
+std::vector<Entry> suffix_array(std::string_view text, const Options& options = {}) {
+  return suffix_array<Entry>({reinterpret_cast<const std::uint8_t*>(text.data()), text.size()}, options);
 }
 
 // lcp[0] = 0, and lcp[i] is the length of the prefix that sa[i - 1] and sa[i] share. On genomes this costs

@@ -61,13 +61,13 @@ void run(Engine engine, const std::vector<Symbol>& text, TextKind kind, unsigned
   });
 }
 
-template <class Index, class Symbol>
+template <class Entry, class Symbol>
 void expect_in_memory(Engine engine, const std::vector<Symbol>& text, TextKind kind, unsigned threads,
                       const Arrays& expected, bool with_lcp) {
-  std::vector<Index> sa(text.size() + 1);  // the odd start misaligns 32-bit entries
-  std::vector<Index> lcp(text.size());
+  std::vector<Entry> sa(text.size() + 1);  // the odd start misaligns 32-bit entries
+  std::vector<Entry> lcp(text.size());
   run(engine, text, kind, threads,
-      target_in_memory(sa.data() + 1, with_lcp ? lcp.data() : nullptr, sizeof(Index)));
+      target_in_memory(sa.data() + 1, with_lcp ? lcp.data() : nullptr, sizeof(Entry)));
   ASSERT_EQ(std::vector<u64>(sa.begin() + 1, sa.end()), expected.sa);
   if (with_lcp) {
     ASSERT_EQ(std::vector<u64>(lcp.begin(), lcp.end()), expected.lcp);

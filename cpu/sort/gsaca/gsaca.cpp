@@ -15,11 +15,11 @@ constexpr u64 task_limit = 64 * kib;  // from here, the members of one group are
 
 enum class Phase { lyndon, induce };
 
-template <class Index>
+template <class Entry>
 class Gsaca {
  public:
   template <class Level>
-  Gsaca(Context& context, const Level& level, Index* sa)
+  Gsaca(Context& context, const Level& level, Entry* sa)
       : context_(context),
         sa_(sa),
         size_(level.size),
@@ -35,7 +35,7 @@ class Gsaca {
           begin, end, [&](u64 i) { return &cells_[sa_[i]]; },
           [&](u64 i) {
             head = test_bit(heads_.data(), i) ? i : head;
-            cells_[sa_[i]] = {static_cast<Index>(head), 1};
+            cells_[sa_[i]] = {static_cast<Entry>(head), 1};
           });
     });
   }
@@ -57,8 +57,8 @@ class Gsaca {
 
  private:
   struct Cell {
-    Index rank;    // the first slot of its group
-    Index prefix;  // the length of the group's Lyndon prefix, once that is known
+    Entry rank;    // the first slot of its group
+    Entry prefix;  // the length of the group's Lyndon prefix, once that is known
   };
   struct Group {
     u64 begin;
@@ -66,8 +66,8 @@ class Gsaca {
     u64 prefix;
   };
   struct Member {
-    Index suffix;
-    Index key;
+    Entry suffix;
+    Entry key;
   };
   struct Worker {
     std::vector<Group> stack;
@@ -79,13 +79,13 @@ class Gsaca {
   template <class Level>
   void group_by_leading_symbols(const Level& level) {
     auto* const items = reinterpret_cast<u64*>(cells_.data());
-    PrefixSorter<Level, Index, Suffixes::all>(context_, level).sort(items, scratch_.span(), [](u64) {});
+    LeadingSorter<Level, Entry, Suffixes::all>(context_, level).sort(items, scratch_.span(), [](u64) {});
     std::atomic<u64> last_suffix = 0;
     for_each_index(context_, heads_.size(), [&](u64 w) {
       u64 tied = 0;
       for (u64 i = w * 64; i < std::min(size_, w * 64 + 64); ++i) {
         tied |= items[i] >> 63 << (i % 64);
-        sa_[i] = static_cast<Index>(items[i] & low_bits(63));
+        sa_[i] = static_cast<Entry>(items[i] & low_bits(63));
         if (sa_[i] == size_ - 1) last_suffix = i;
       }
       heads_[w] = ~tied;
@@ -166,7 +166,7 @@ class Gsaca {
         worker.waiting.push_back(group);
       } else if (phase == Phase::lyndon && keys.largest < group.begin) {
         for_members(count,
-                    [&](u64 i) { cells_[members[i].suffix].prefix = static_cast<Index>(group.prefix); });
+                    [&](u64 i) { cells_[members[i].suffix].prefix = static_cast<Entry>(group.prefix); });
       } else {
         if (phase == Phase::lyndon) key_by_lyndon_prefix(group, members, keys.any_own);
         split<phase>(worker, group, members);
@@ -190,12 +190,12 @@ class Gsaca {
   Keys gather(const Group& group, std::span<Member> members, u64 unsure_begin, u64 unsure_end) {
     const auto gather_range = [&](u64 begin, u64 end) {
       Keys keys;
-      const Index* const suffixes = sa_ + group.begin;
+      const Entry* const suffixes = sa_ + group.begin;
       for_each_prefetched(
           begin, end, [&](u64 i) { return &cells_[suffixes[i] + group.prefix]; },
           [&](u64 i) {
             const u64 key = rank(suffixes[i] + group.prefix);
-            members[i] = {suffixes[i], static_cast<Index>(key)};
+            members[i] = {suffixes[i], static_cast<Entry>(key)};
             keys.largest = std::max(keys.largest, key);
             keys.any_own |= key == group.begin;
             keys.any_unsure |= (key != group.begin) & (key - unsure_begin < unsure_end - unsure_begin);
@@ -227,13 +227,13 @@ class Gsaca {
         for (u64 p = member->suffix; p >= group.prefix && rank(p -= group.prefix) == group.begin;) {
           ++repeats;
           *next++ = {
-              static_cast<Index>(p),
-              static_cast<Index>(member->key < group.begin ? group.begin + repeats : group.end - repeats)};
+              static_cast<Entry>(p),
+              static_cast<Entry>(member->key < group.begin ? group.begin + repeats : group.end - repeats)};
         }
       }
     }
     for_members(members.size(),
-                [&](u64 i) { members[i].key = std::max(members[i].key, static_cast<Index>(group.begin)); });
+                [&](u64 i) { members[i].key = std::max(members[i].key, static_cast<Entry>(group.begin)); });
   }
 
   void sort_by_key(std::span<Member> members) {
@@ -253,7 +253,7 @@ class Gsaca {
       if (i + prefetch_distance < members.size())
         prefetch_to_write(&cells_[members[i + prefetch_distance].suffix]);
       sa_[group.begin + i] = members[i].suffix;
-      __atomic_store_n(&cells_[members[i].suffix].rank, static_cast<Index>(new_rank), __ATOMIC_RELAXED);
+      __atomic_store_n(&cells_[members[i].suffix].rank, static_cast<Entry>(new_rank), __ATOMIC_RELAXED);
     };
     if (phase == Phase::induce) return for_members(members.size(), [&](u64 i) { move(i, group.begin + i); });
 
@@ -272,7 +272,7 @@ class Gsaca {
       new_heads |= u64{begin > 0} << (slot % 64);
       for_members(end - begin, [&](u64 i) {
         move(begin + i, slot);
-        cells_[members[begin + i].suffix].prefix = static_cast<Index>(group.prefix);
+        cells_[members[begin + i].suffix].prefix = static_cast<Entry>(group.prefix);
       });
       if (end - begin == 1 || key == group.begin) continue;
       const u64 longer = key < group.end ? 0 : cells_[members[begin].suffix + group.prefix].prefix;
@@ -282,7 +282,7 @@ class Gsaca {
   }
 
   Context& context_;
-  Index* sa_;
+  Entry* sa_;
   u64 size_;
   Buffer<u64> heads_;   // bit i: slot i starts a group
   Buffer<Cell> cells_;  // by position
@@ -292,19 +292,19 @@ class Gsaca {
 
 }  // namespace
 
-template <class Index>
-void sort_by_gsaca(Context& context, std::span<const u8> text, Index* sa) {
+template <class Entry>
+void sort_by_gsaca(Context& context, std::span<const u8> text, Entry* sa) {
   const auto shortened = ShortenedText::of(context, text);
   if (shortened) text = shortened->symbols();
-  Gsaca<Index>(context, ByteLevel(context, text.data(), text.size(), context.is_collection()), sa).run();
+  Gsaca<Entry>(context, ByteLevel(context, text.data(), text.size(), context.is_collection()), sa).run();
   if (shortened) shortened->expand(sa);
 }
 
-template <class Index>
-void sort_by_gsaca(Context& context, const DenseText<Index>& text, Index* sa) {
-  Gsaca<Index>(
+template <class Entry>
+void sort_by_gsaca(Context& context, const DenseText<Entry>& text, Entry* sa) {
+  Gsaca<Entry>(
       context,
-      NameLevel<Index>{text.names.data(), text.names.size(), text.name_count, text.bucket_heads.data()}, sa)
+      NameLevel<Entry>{text.names.data(), text.names.size(), text.name_count, text.bucket_heads.data()}, sa)
       .run();
 }
 

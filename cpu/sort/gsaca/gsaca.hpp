@@ -9,16 +9,16 @@
 namespace gpusa::detail {
 
 // Beside the text and the result. The worst case is a text of a short period.
-template <class Index>
+template <class Entry>
 constexpr u64 gsaca_bytes(u64 n) {
-  return n * 4 * sizeof(Index) + n + 4 * mib;
+  return n * 4 * sizeof(Entry) + n + 4 * mib;
 }
 
 // The text is not empty.
-template <class Index>
-void sort_by_gsaca(Context& context, std::span<const u8> text, Index* sa);
+template <class Entry>
+void sort_by_gsaca(Context& context, std::span<const u8> text, Entry* sa);
 
-template <class Index>
-void sort_by_gsaca(Context& context, const DenseText<Index>& text, Index* sa);
+template <class Entry>
+void sort_by_gsaca(Context& context, const DenseText<Entry>& text, Entry* sa);
 
 }  // namespace gpusa::detail

@@ -78,8 +78,8 @@ const ShortenedText::Cut& ShortenedText::last_cut_until(u64 short_position) cons
 
 // Takes the suffixes that start in the shortened cuts of one symbol, and lists those of the whole cuts. The
 // last suffix of each cut tells the runs' order. Returns how many it listed.
-template <class Index>
-u64 ShortenedText::list_cut_suffixes(std::span<const Index> shortened, Index* sa) const {
+template <class Entry>
+u64 ShortenedText::list_cut_suffixes(std::span<const Entry> shortened, Entry* sa) const {
   std::vector<SymbolRun> runs;
   u64 before_lesser = 0;
   for (const u64 p : shortened) {
@@ -91,26 +91,26 @@ u64 ShortenedText::list_cut_suffixes(std::span<const Index> shortened, Index* sa
   u64 listed = 0;
   for_each_run_levels(*context_, runs, before_lesser, [&](const RunLevels& levels) {
     for_each_range(*context_, levels.size(), [&](u64 begin, u64 end) {
-      Index* next = sa + listed + begin;
-      levels.for_each(begin, end, [&](u64, u64, u64 p) { *next++ = static_cast<Index>(p); });
+      Entry* next = sa + listed + begin;
+      levels.for_each(begin, end, [&](u64, u64, u64 p) { *next++ = static_cast<Entry>(p); });
     });
     listed += levels.size();
   });
   return listed;
 }
 
-template <class Index>
-void ShortenedText::expand(Index* sa) const {
-  const Buffer<Index> shortened = context_->allocate<Index>(symbols_.size());
+template <class Entry>
+void ShortenedText::expand(Entry* sa) const {
+  const Buffer<Entry> shortened = context_->allocate<Entry>(symbols_.size());
   parallel_copy(*context_, sa, shortened.size(), shortened.data());
   std::array<u64, 256> in_cuts{};
   for (const Cut& cut : cuts_) in_cuts[text_[cut.end]] += cut.short_length;
 
-  const Index* from = shortened.begin();
-  const auto restore_until = [&](const Index* end) {
+  const Entry* from = shortened.begin();
+  const auto restore_until = [&](const Entry* end) {
     for_each_index(*context_, end - from, [&](u64 i) {
       const Cut& cut = last_cut_until(from[i]);
-      sa[i] = static_cast<Index>(from[i] - cut.short_end + cut.end);
+      sa[i] = static_cast<Entry>(from[i] - cut.short_end + cut.end);
     });
     sa += end - from;
     from = end;
@@ -118,10 +118,10 @@ void ShortenedText::expand(Index* sa) const {
   for (unsigned symbol = 0; symbol < in_cuts.size(); ++symbol) {
     if (in_cuts[symbol] == 0) continue;
     const std::vector<u8> run(tail + 1, static_cast<u8>(symbol));
-    restore_until(std::partition_point<const Index*>(from, shortened.end(), [&](u64 p) {
+    restore_until(std::partition_point<const Entry*>(from, shortened.end(), [&](u64 p) {
       return std::ranges::lexicographical_compare(symbols().subspan(p), run);
     }));
-    sa += list_cut_suffixes<Index>({from, in_cuts[symbol]}, sa);
+    sa += list_cut_suffixes<Entry>({from, in_cuts[symbol]}, sa);
     from += in_cuts[symbol];
   }
   restore_until(shortened.end());

@@ -17,8 +17,8 @@ class ShortenedText {
   std::span<const u8> symbols() const { return symbols_.span(); }
 
   // Turns the suffix array of symbols(), at the start of `sa`, into that of the whole text.
-  template <class Index>
-  void expand(Index* sa) const;
+  template <class Entry>
+  void expand(Entry* sa) const;
 
  private:
   // Of a long run, but for its last `tail` symbols, which are sorted like any others.
@@ -35,8 +35,8 @@ class ShortenedText {
 
   static std::vector<Cut> find_cuts(Context& context, std::span<const u8> text);
   const Cut& last_cut_until(u64 short_position) const;
-  template <class Index>
-  u64 list_cut_suffixes(std::span<const Index> shortened, Index* sa) const;
+  template <class Entry>
+  u64 list_cut_suffixes(std::span<const Entry> shortened, Entry* sa) const;
 
   Context* context_;
   std::span<const u8> text_;

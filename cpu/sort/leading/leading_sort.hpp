@@ -9,9 +9,9 @@ namespace gpusa::detail {
 
 // Turns items (key | position) into positions in order, with the top bit set where tied with the one before.
 template <class Level, Suffixes which>
-class PrefixBinSorter {
+class LeadingBinSorter {
  public:
-  PrefixBinSorter(Context& context, const Level& level, const WordSorter& words)
+  LeadingBinSorter(Context& context, const Level& level, const WordSorter& words)
       : context_(context), level_(level), words_(words) {}
 
   // `known_bits` of the keys are spent on the bin and on the items.
@@ -114,17 +114,17 @@ class PrefixBinSorter {
   std::vector<Tie> next_;
 };
 
-template <class Level, class Index, Suffixes which>
-class PrefixSorter {
+template <class Level, class Entry, Suffixes which>
+class LeadingSorter {
  public:
-  PrefixSorter(Context& context, const Level& level)
+  LeadingSorter(Context& context, const Level& level)
       : context_(context),
         level_(level),
         scan_(context, level),
-        counts_(context.allocate<Index>(scan_.stripes() * bins_)),
+        counts_(context.allocate<Entry>(scan_.stripes() * bins_)),
         offsets_(bins_ + 1) {
     for_each_task(context, scan_.stripes(), [&](u64 s) {
-      Index* const counts = &counts_[s * bins_];
+      Entry* const counts = &counts_[s * bins_];
       std::fill_n(counts, bins_, 0);
       vectorised([&] {
         scan_.scan(s, [counts, shift = 63 - bin_bits_](u64, u64 key) { ++counts[key >> 1 >> shift]; });
@@ -133,7 +133,7 @@ class PrefixSorter {
     u64 total = 0;
     for (u64 bin = 0; bin < bins_; ++bin) {
       for (u64 s = 0; s < scan_.stripes(); ++s)
-        total += std::exchange(counts_[s * bins_ + bin], static_cast<Index>(total));
+        total += std::exchange(counts_[s * bins_ + bin], static_cast<Entry>(total));
       offsets_[bin + 1] = total;
     }
   }
@@ -168,7 +168,7 @@ class PrefixSorter {
     const WordSorter words(context_, scratch);
     const u64 bins_per_task = divide_up(bins_, u64{64} * context_.threads());
     for_each_task(context_, divide_up(bins_, bins_per_task), [&](u64 task) {
-      PrefixBinSorter<Level, which> sorter(context_, level_, words);
+      LeadingBinSorter<Level, which> sorter(context_, level_, words);
       for (u64 bin = task * bins_per_task; bin < std::min(bins_, (task + 1) * bins_per_task); ++bin) {
         if (offsets_[bin + 1] > offsets_[bin])
           sorter.sort(items + offsets_[bin], offsets_[bin + 1] - offsets_[bin], bin_bits_ + key_bits);
@@ -184,7 +184,7 @@ class PrefixSorter {
   const unsigned bin_bits_ =
       std::min(bits_for(level_.size / (which == Suffixes::lms ? 16 * kib : 4 * kib)) - 1, 13U);
   const u64 bins_ = u64{1} << bin_bits_;
-  Buffer<Index> counts_;  // by stripe and bin; then where each writes
+  Buffer<Entry> counts_;  // by stripe and bin; then where each writes
   std::vector<u64> offsets_;
 };
 

@@ -34,20 +34,20 @@ class ByteLevel {
   std::array<u8, 256> shifts_;  // as code_bits_, but a separator clears the key
 };
 
-template <class Index>
+template <class Entry>
 struct NameLevel {
-  using Symbol = Index;
+  using Symbol = Entry;
 
-  const Index* text;
+  const Entry* text;
   u64 size;
   u64 names;                // every one below this occurs
   const u64* bucket_heads;  // bit i: slot i starts a bucket
   unsigned bits = bits_for(names);
 
-  u64 code(Index c) const { return (u64{c} + 1) << (64 - bits); }
-  unsigned code_bits(Index) const { return bits; }
-  u64 prepend(Index c, u64 key) const { return key >> bits | code(c); }
-  bool is_separator(Index) const { return false; }
+  u64 code(Entry c) const { return (u64{c} + 1) << (64 - bits); }
+  unsigned code_bits(Entry) const { return bits; }
+  u64 prepend(Entry c, u64 key) const { return key >> bits | code(c); }
+  bool is_separator(Entry) const { return false; }
 };
 
 // The key of suffix p, less its first `skipped` bits, which lie within its first symbol's code.

@@ -83,7 +83,7 @@ Stripes choose_stripes(const Context& context, u64 size, u64 affordable, Team* t
 
 }  // namespace
 
-Prefix Prefix::choose(const PackedView& text, ItemLayout layout, u64 count, u64 capacity) {
+BinSplit BinSplit::choose(const PackedView& text, ItemLayout layout, u64 count, u64 capacity) {
   const unsigned symbol_bits = text.alphabet->bits;
   // Wider codes carry less than their width.
   const unsigned for_cache = bits_for(count / typical_bin) + (symbol_bits - 2);
@@ -99,9 +99,9 @@ template <class F>
 void Bins::for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& found) const {
   if (sample_ != nullptr) return for_each_sampled(begin, end, first, last, found);
   const PackedView text = text_;
-  const u64 reach = prefix_.symbols - 1;
-  const auto low = static_cast<u16>(first << (16 - prefix_.bin_bits));
-  const auto span = static_cast<u16>(((last - first) << (16 - prefix_.bin_bits)) - 1);
+  const u64 reach = split_.symbols - 1;
+  const auto low = static_cast<u16>(first << (16 - split_.bin_bits));
+  const auto span = static_cast<u16>(((last - first) << (16 - split_.bin_bits)) - 1);
   const u64 spacing = text.size / (offset(last) - offset(first) + 1);
   Mask mask;
   std::array<u16, scan_block + 16> list;
@@ -121,7 +121,7 @@ void Bins::for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& fou
       const u64 near = std::max(done, minus_or_zero(run->begin, reach));
       for (u64 p = near; p < std::min(to, run->begin); ++p) {
         const u64 window = text.window_before(p, *run);
-        if (prefix_.bin(window) - first < last - first)
+        if (split_.bin(window) - first < last - first)
           found(p, Window{window, text.is_above_all(*run) ? above_key : below_key});
       }
       done = std::min<u64>(to, run->end);
@@ -139,40 +139,40 @@ void Bins::for_each_sampled(u64 begin, u64 end, u64 first, u64 last, const F& fo
     for (const u32 residue : sample_->residues()) {
       const u64 p = base + residue;
       if (p < begin || p >= end) continue;
-      const Window window = window_at(text_, p, prefix_.symbols);
+      const Window window = window_at(text_, p, split_.symbols);
       if (window.tag != exact_key && text_.common_length(p) == 0) continue;
-      if (prefix_.bin(window.bits) - first < last - first) found(p, window);
+      if (split_.bin(window.bits) - first < last - first) found(p, window);
     }
   }
 }
 
 void Bins::count_stripe(u64 begin, u64 end, u32* counts) const {
   const PackedView text = text_;
-  const Prefix prefix = prefix_;
+  const BinSplit split = split_;
   std::fill_n(counts, count(), 0);
   if (sample_ != nullptr)
     return for_each_sampled(begin, end, 0, count(),
-                            [&](u64, Window window) { ++counts[prefix.bin(window.bits)]; });
+                            [&](u64, Window window) { ++counts[split.bin(window.bits)]; });
   constexpr u64 per_window = 4;  // bins that one load holds, whatever the alphabet
   const unsigned bits = text.alphabet->bits;
   u64 p = begin;
   for (const RareRun* run = text.run_from(begin); p < end; p = run++->end) {
-    const u64 exact_end = std::min(end, minus_or_zero(run->begin, prefix.symbols - 1));
+    const u64 exact_end = std::min(end, minus_or_zero(run->begin, split.symbols - 1));
     for (; p + per_window <= exact_end; p += per_window) {
       u64 window = text.window(p);
-      for (u64 i = 0; i < per_window; ++i, window <<= bits) ++counts[prefix.bin(window)];
+      for (u64 i = 0; i < per_window; ++i, window <<= bits) ++counts[split.bin(window)];
     }
-    for (; p < exact_end; ++p) ++counts[prefix.bin(text.window(p))];
-    for (; p < std::min(end, run->begin); ++p) ++counts[prefix.bin(text.window_before(p, *run))];
+    for (; p < exact_end; ++p) ++counts[split.bin(text.window(p))];
+    for (; p < std::min(end, run->begin); ++p) ++counts[split.bin(text.window_before(p, *run))];
   }
 }
 
-Bins::Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix,
+Bins::Bins(Context& context, const PackedView& text, ItemLayout layout, BinSplit split,
            const DifferenceCover* sample, u64 memory, Team* team)
     : context_(context),
       text_(text),
       layout_(layout),
-      prefix_(prefix),
+      split_(split),
       sample_(sample),
       stripes_(choose_stripes(context, text.size, memory / (count() * sizeof(u32)), team)),
       counts_(context.allocate<u32>(stripes_.count() * count())),
@@ -203,9 +203,9 @@ void Bins::scatter(u64 first, u64 last, u64* items) const {
       for (u64 bin = first; bin < last; ++bin) cursors[bin - first] += counts_[before * count() + bin];
     }
     for_each_suffix(begin, end, first, last,
-                    [next = cursors.data(), first, prefix = prefix_, layout = layout_](u64 p, Window window) {
-                      u64* const item = next[prefix.bin(window.bits) - first]++;
-                      *item = layout.keyed(prefix.key(window.bits), window.tag, p);
+                    [next = cursors.data(), first, split = split_, layout = layout_](u64 p, Window window) {
+                      u64* const item = next[split.bin(window.bits) - first]++;
+                      *item = layout.keyed(split.key(window.bits), window.tag, p);
                       prefetch_to_write(item + 8);
                     });
   });
@@ -216,7 +216,7 @@ void Bins::for_each_batch(u64 bin, FunctionRef<void(std::span<const u64>)> take)
     std::array<u64, 1024> batch;
     u64 size = 0;
     for_each_suffix(begin, end, bin, bin + 1, [&](u64 p, Window window) {
-      batch[size++] = layout_.keyed(prefix_.key(window.bits), window.tag, p);
+      batch[size++] = layout_.keyed(split_.key(window.bits), window.tag, p);
       if (size == batch.size()) take({batch.data(), std::exchange(size, 0)});
     });
     take({batch.data(), size});

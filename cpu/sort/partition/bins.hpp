@@ -11,13 +11,13 @@
 namespace gpusa::detail {
 
 // How a suffix's first bits divide between its bin and its item's key.
-struct Prefix {
+struct BinSplit {
   unsigned bin_bits;
   unsigned key_bits;
   u64 symbols;  // that the two cover
 
   // For `count` suffixes, sorted at most `capacity` at a time.
-  static Prefix choose(const PackedView& text, ItemLayout layout, u64 count, u64 capacity);
+  static BinSplit choose(const PackedView& text, ItemLayout layout, u64 count, u64 capacity);
 
   u64 bin(u64 window) const { return window >> (64 - bin_bits); }
   u64 key(u64 window) const { return window << bin_bits >> (64 - key_bits); }
@@ -27,11 +27,11 @@ class Bins {
  public:
   // Counts all suffixes, or only those of a sample. The counters take at most `memory` bytes, or one
   // stripe's. A team shares the counting.
-  Bins(Context& context, const PackedView& text, ItemLayout layout, Prefix prefix,
+  Bins(Context& context, const PackedView& text, ItemLayout layout, BinSplit split,
        const DifferenceCover* sample, u64 memory, Team* team);
 
-  const Prefix& prefix() const { return prefix_; }
-  u64 count() const { return u64{1} << prefix_.bin_bits; }
+  const BinSplit& split() const { return split_; }
+  u64 count() const { return u64{1} << split_.bin_bits; }
   // The suffixes in all bins before this one.
   u64 offset(u64 bin) const { return offsets_[bin]; }
 
@@ -52,7 +52,7 @@ class Bins {
   Context& context_;
   PackedView text_;
   ItemLayout layout_;
-  Prefix prefix_;
+  BinSplit split_;
   const DifferenceCover* sample_;
   Stripes stripes_;
   Buffer<u32> counts_;  // by stripe and bin

@@ -28,7 +28,7 @@ Partitions::Partitions(Context& context, const SuffixOrder& order, std::span<con
       key_sorter_(key_sorter),
       layout_{settings.position_bits},
       bins_(context, order.text, layout_,
-            Prefix::choose(order.text, layout_, suffix_count(order), settings.capacity),
+            BinSplit::choose(order.text, layout_, suffix_count(order), settings.capacity),
             order.has_ranks() ? nullptr : &order.cover, settings.counter_bytes, team),
       scratch_(context.allocate<u64>(settings.scratch * context.threads())),
       words_(context, scratch_.span()),
@@ -71,7 +71,7 @@ void Partitions::divide(u64 most) {
   };
   for (unsigned c = 0; c < rare.size(); ++c) {
     if (rare[c] == 0) continue;
-    add_bins_before(u64{alphabet.code_of[c]} << (bins_.prefix().bin_bits - alphabet.bits));
+    add_bins_before(u64{alphabet.code_of[c]} << (bins_.split().bin_bits - alphabet.bits));
     list_.push_back({std::exchange(slot, slot + rare[c]), rare[c], static_cast<u8>(c), 0, 0});
   }
   add_bins_before(bins_.count());
@@ -120,7 +120,7 @@ void Partitions::sort(const Partition& partition) {
   u64 slot = partition.first_slot;
   for_each_part_of_bin(context_, order_, layout_, bins_, partition.first_bin, items_.span(),
                        [&](std::span<u64> items) {
-                         sorter_.sort(items, bins_.prefix().symbols);
+                         sorter_.sort(items, bins_.split().symbols);
                          complete(items, slot);
                          output_in_order(items, slot);
                          slot += items.size();
@@ -211,11 +211,11 @@ void Partitions::sort_batch(std::span<u64> items, u64 first_bin, u64 last_bin) c
         offsets.push_back(static_cast<u32>(bins_.offset(bin + 1) - base));
     }
     by_key = key_sorter_->sort(items, offsets, layout_.position_bits,
-                               layout_.position_bits + ItemLayout::tag_bits + bins_.prefix().key_bits);
+                               layout_.position_bits + ItemLayout::tag_bits + bins_.split().key_bits);
   }
   for (u64 bin = first_bin; bin < last_bin; ++bin) {
     const auto own = items.subspan(bins_.offset(bin) - base, bins_.offset(bin + 1) - bins_.offset(bin));
-    by_key ? sorter_.sort_ties(own, bins_.prefix().symbols) : sorter_.sort(own, bins_.prefix().symbols);
+    by_key ? sorter_.sort_ties(own, bins_.split().symbols) : sorter_.sort(own, bins_.split().symbols);
   }
 }
 

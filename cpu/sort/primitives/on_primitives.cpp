@@ -4,11 +4,11 @@
 
 namespace gpusa::detail {
 
-template <class Symbol, class Index>
+template <class Symbol, class Entry>
 void sort_on_host_primitives(Context& context, PrimitiveAlgorithm algorithm, std::span<const Symbol> text,
-                             bool collection, Index* sa) {
+                             bool collection, Entry* sa) {
   context.begin_phase("sort", algorithm == PrimitiveAlgorithm::dc3 ? text.size() : 0);
-  TbbBackend backend(context, workspace_bytes<Index>(algorithm, text.size()));
+  TbbBackend backend(context, workspace_bytes<Entry>(algorithm, text.size()));
   sort_over_primitives(backend, algorithm, text.data(), text.size(), collection, sa);
 }
 

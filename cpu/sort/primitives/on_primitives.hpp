@@ -5,9 +5,9 @@
 
 namespace gpusa::detail {
 
-// Doubling or DC3 on oneTBB. Symbol is u8, or Index.
-template <class Symbol, class Index>
+// Doubling or DC3 on oneTBB. Symbol is u8, or Entry.
+template <class Symbol, class Entry>
 void sort_on_host_primitives(Context& context, PrimitiveAlgorithm algorithm, std::span<const Symbol> text,
-                             bool collection, Index* sa);
+                             bool collection, Entry* sa);
 
 }  // namespace gpusa::detail

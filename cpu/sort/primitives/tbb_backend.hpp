@@ -1,8 +1,8 @@
 // The primitives of common/primitives.hpp, on the host.
 #pragma once
 
-#include "cpu/platform/parallel.hpp"
 #include "common/primitives.hpp"
+#include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
 
@@ -38,8 +38,8 @@ class TbbBackend {
   template <class Key, class Value>
   void sort_pairs(Pairs<Key, Value>& pairs, u64 count, unsigned bits);
 
-  template <class Item, class Index, class Less>
-  void merge(const Item* a, u64 a_size, const Item* b, u64 b_size, Index* out, const Less& less) {
+  template <class Item, class Entry, class Less>
+  void merge(const Item* a, u64 a_size, const Item* b, u64 b_size, Entry* out, const Less& less) {
     for_each_range(context_, a_size + b_size, [&](u64 begin, u64 end) {
       u64 i = first_not(minus_or_zero(begin, b_size), lesser(begin, a_size),
                         [&](u64 k) { return less(a[k], b[begin - 1 - k]); });

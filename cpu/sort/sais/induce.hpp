@@ -11,33 +11,32 @@ namespace gpusa::detail {
 
 // Moves the LMS suffixes to the ends of their buckets, and all separators into the first. Returns where each
 // bucket's seeds begin.
-template <class Index>
-std::array<u64, 256> place_lms_suffixes(Context& context, const ByteLevel& level, Index* sa, u64 lms_count);
+template <class Entry>
+std::array<u64, 256> place_lms_suffixes(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count);
 
-template <class Index>
-void induce(Context& context, const ByteLevel& level, Index* sa, u64 lms_count, const Scratch& scratch);
+template <class Entry>
+void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, const SpareRoom& room);
 
-template <class Index>
-void induce(Context& context, const NameLevel<Index>& level, Index* sa, u64 lms_count,
-            const Scratch& scratch);
+template <class Entry>
+void induce(Context& context, const NameLevel<Entry>& level, Entry* sa, u64 lms_count, const SpareRoom& room);
 
 // Fischer's method (2011): the LCP array is induced along with the suffixes. Serial.
-template <class Index>
-void induce_with_lcp(Context& context, const ByteLevel& level, Index* sa, u64 lms_count, Index* lcp);
+template <class Entry>
+void induce_with_lcp(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, Entry* lcp);
 
 enum class Scan { l_types, s_types };
 
-template <Scan scan, class Index>
-bool induces(Index entry) {
-  return scan == Scan::l_types ? static_cast<std::make_signed_t<Index>>(entry) > 0 : entry >= flag<Index>;
+template <Scan scan, class Entry>
+bool induces(Entry entry) {
+  return scan == Scan::l_types ? static_cast<std::make_signed_t<Entry>>(entry) > 0 : entry >= flag<Entry>;
 }
 
 // The entry of suffix p, whose type is the scan's.
-template <Scan scan, class Index, class Symbol>
-Index entry_of(const Symbol* text, Index p) {
+template <Scan scan, class Entry, class Symbol>
+Entry entry_of(const Symbol* text, Entry p) {
   const bool flagged =
       scan == Scan::l_types ? text[p - (p > 0)] < text[p] : (p > 0) & (text[p - (p > 0)] <= text[p]);
-  return p | static_cast<Index>(Index{flagged} * flag<Index>);
+  return p | static_cast<Entry>(Entry{flagged} * flag<Entry>);
 }
 
 }  // namespace gpusa::detail

@@ -8,8 +8,8 @@ constexpr u64 shortest_share = 2 * kib;  // fewer are not worth waking a thread
 constexpr u64 serial_share = 4 * kib;
 constexpr u64 shortest_block = 48;  // fewer are not worth a list
 
-template <class Index>
-void place_separators(Context& context, const ByteLevel& level, Index* sa) {
+template <class Entry>
+void place_separators(Context& context, const ByteLevel& level, Entry* sa) {
   if (!level.collection) return;
   const Stripes stripes(context, level.size);
   const auto offsets = stripe_offsets(context, stripes, [&](u64 begin, u64 end) {
@@ -18,27 +18,27 @@ void place_separators(Context& context, const ByteLevel& level, Index* sa) {
   for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
     for (u64 slot = offsets[s]; slot < offsets[s + 1]; ++slot) {
       begin = static_cast<const u8*>(std::memchr(level.text + begin, 0, end - begin)) - level.text;
-      sa[slot] = static_cast<Index>(begin++);
+      sa[slot] = static_cast<Entry>(begin++);
     }
   });
 }
 
 // With few buckets, the scans know which slots are filled, and a filled stretch cannot induce into itself.
 // So its parts are independent, once each knows how many it adds to every bucket.
-template <class Index>
+template <class Entry>
 class ByteInducer {
  public:
-  ByteInducer(Context& context, const ByteLevel& level, Index* sa, const Scratch& scratch)
+  ByteInducer(Context& context, const ByteLevel& level, Entry* sa, const SpareRoom& room)
       : context_(context),
         level_(level),
         sa_(sa),
-        scratch_(scratch),
+        room_(room),
         share_(std::min(context.threads() == 1
                             ? serial_share
                             : std::clamp(level.size / 64 / context.threads(), serial_share, longest_share),
                         level.size / context.threads() + 1)) {
     for (unsigned t = 0; t < context.threads(); ++t)
-      lists_.push_back({scratch_.take<Index>(share_ + 1).data(), scratch_.take<u8>(share_).data(), 0, {}});
+      lists_.push_back({room_.take<Entry>(share_ + 1).data(), room_.take<u8>(share_).data(), 0, {}});
   }
 
   void run(const std::array<u64, 256>& seeds_begin) {
@@ -49,7 +49,7 @@ class ByteInducer {
       for (u64 slot = 0; slot < begin[1]; ++slot)
         sa_[slot] *= sa_[slot] > 0 && level_.text[sa_[slot] - 1] != 0;
     } else {
-      place<Scan::l_types>(static_cast<Index>(level_.size - 1));
+      place<Scan::l_types>(static_cast<Entry>(level_.size - 1));
     }
     for (unsigned c = 0; c < 256; ++c) {
       if (begin[c] == begin[c + 1]) continue;
@@ -69,7 +69,7 @@ class ByteInducer {
 
  private:
   struct alignas(64) List {
-    Index* entries;
+    Entry* entries;
     u8* symbols;
     u64 count;
     std::array<u64, 256> next;
@@ -82,12 +82,12 @@ class ByteInducer {
 
   // The i-th slot from `from` on, or from before it backwards.
   template <Scan scan>
-  Index& at(u64 from, u64 i) const {
+  Entry& at(u64 from, u64 i) const {
     return sa_[scan == Scan::l_types ? from + i : from - 1 - i];
   }
 
   template <Scan scan>
-  void place(Index p) {
+  void place(Entry p) {
     sa_[take_slot<scan>(next_[level_.text[p]])] = entry_of<scan>(level_.text, p);
   }
 
@@ -115,9 +115,9 @@ class ByteInducer {
   u64 scan_few(u64 from, u64 filled) {
     const u8* const text = level_.text;
     for (u64 i = 0; i < filled; ++i) {
-      Index& entry = at<scan>(from, i);
+      Entry& entry = at<scan>(from, i);
       if (!induces<scan>(entry)) continue;
-      Index p = (entry &= ~flag<Index>)-1;
+      Entry p = (entry &= ~flag<Entry>)-1;
       // A lone run induces only itself, slot after slot.
       u64& next = next_[text[p]];
       u64 run = 0;
@@ -133,12 +133,12 @@ class ByteInducer {
 
   // Lists, without a branch, the suffixes that slots [begin, end) of the block induce.
   template <Scan scan>
-  u64 list_positions(u64 from, u64 begin, u64 end, Index* __restrict positions) const {
+  u64 list_positions(u64 from, u64 begin, u64 end, Entry* __restrict positions) const {
     u64 count = 0;
     for (u64 i = begin; i < end; ++i) {
-      const Index entry = at<scan>(from, i);
-      if (scan == Scan::s_types) at<scan>(from, i) = entry & ~flag<Index>;
-      positions[count] = (entry & ~flag<Index>)-1;
+      const Entry entry = at<scan>(from, i);
+      if (scan == Scan::s_types) at<scan>(from, i) = entry & ~flag<Entry>;
+      positions[count] = (entry & ~flag<Entry>)-1;
       count += induces<scan>(entry);
     }
     return count;
@@ -170,15 +170,15 @@ class ByteInducer {
     }
     for_each_task(context_, parts, [&](u64 part) {
       List list = lists_[part];
-      Index* const sa = sa_;
+      Entry* const sa = sa_;
       for (u64 i = 0; i < list.count; ++i) sa[take_slot<scan>(list.next[list.symbols[i]])] = list.entries[i];
     });
   }
 
   Context& context_;
   const ByteLevel& level_;
-  Index* sa_;
-  Scratch scratch_;
+  Entry* sa_;
+  SpareRoom room_;
   u64 share_;
   std::vector<List> lists_;
   std::array<u64, 256> next_{};
@@ -186,15 +186,15 @@ class ByteInducer {
 
 }  // namespace
 
-template <class Index>
-std::array<u64, 256> place_lms_suffixes(Context& context, const ByteLevel& level, Index* sa, u64 lms_count) {
+template <class Entry>
+std::array<u64, 256> place_lms_suffixes(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count) {
   std::array<u64, 256> seeds_begin{};
   std::copy_n(level.bucket_begin.begin() + 1, 256, seeds_begin.begin());
-  for (Index* end = sa + lms_count; end != sa;) {
+  for (Entry* end = sa + lms_count; end != sa;) {
     const u8 c = level.text[end[-1]];
-    Index* const begin = std::partition_point(sa, end, [&](Index p) { return level.text[p] < c; });
+    Entry* const begin = std::partition_point(sa, end, [&](Entry p) { return level.text[p] < c; });
     seeds_begin[c] -= end - begin;
-    std::memmove(sa + seeds_begin[c], begin, (end - begin) * sizeof(Index));
+    std::memmove(sa + seeds_begin[c], begin, (end - begin) * sizeof(Entry));
     end = begin;
   }
   place_separators(context, level, sa);
@@ -202,14 +202,14 @@ std::array<u64, 256> place_lms_suffixes(Context& context, const ByteLevel& level
   return seeds_begin;
 }
 
-template <class Index>
-void induce(Context& context, const ByteLevel& level, Index* sa, u64 lms_count, const Scratch& scratch) {
-  ByteInducer<Index>(context, level, sa, scratch).run(place_lms_suffixes(context, level, sa, lms_count));
+template <class Entry>
+void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, const SpareRoom& room) {
+  ByteInducer<Entry>(context, level, sa, room).run(place_lms_suffixes(context, level, sa, lms_count));
 }
 
 template std::array<u64, 256> place_lms_suffixes(Context&, const ByteLevel&, u32*, u64);
 template std::array<u64, 256> place_lms_suffixes(Context&, const ByteLevel&, u64*, u64);
-template void induce(Context&, const ByteLevel&, u32*, u64, const Scratch&);
-template void induce(Context&, const ByteLevel&, u64*, u64, const Scratch&);
+template void induce(Context&, const ByteLevel&, u32*, u64, const SpareRoom&);
+template void induce(Context&, const ByteLevel&, u64*, u64, const SpareRoom&);
 
 }  // namespace gpusa::detail

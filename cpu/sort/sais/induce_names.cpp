@@ -9,32 +9,32 @@ constexpr u64 longest_share = 16 * kib;  // slots for one thread: its list stays
 
 // With many buckets a block has empty slots, which it may fill itself. That is rare, so the threads list what
 // the block induces as it stands, and the one that moves the buckets' cursors slips the latecomers in.
-template <class Index>
+template <class Entry>
 class NameInducer {
  public:
-  NameInducer(Context& context, const NameLevel<Index>& level, Index* sa, const Scratch& scratch)
+  NameInducer(Context& context, const NameLevel<Entry>& level, Entry* sa, const SpareRoom& room)
       : context_(context),
         level_(level),
         sa_(sa),
-        scratch_(scratch),
-        next_(scratch_.take<Index>(level.names).data()),
+        room_(room),
+        next_(room_.take<Entry>(level.names).data()),
         parts_(std::clamp<u64>(level.size / longest_share / 8, 1, context.threads())),
         share_(std::min(longest_share, level.size / 16 + 1)),
-        steps_(scratch_.take<Step>(parts_ * (share_ + 1)).data()),
+        steps_(room_.take<Step>(parts_ * (share_ + 1)).data()),
         counts_(parts_) {}
 
   void run(u64 lms_count) {
-    const Index* const text = level_.text;
-    parallel_fill(context_, std::span(sa_ + lms_count, sa_ + level_.size), Index{0});
+    const Entry* const text = level_.text;
+    parallel_fill(context_, std::span(sa_ + lms_count, sa_ + level_.size), Entry{0});
     point_to_buckets<Scan::s_types>();
     for_each_prefetched(
         0, lms_count, [&](u64 i) { return text + sa_[lms_count - 1 - i]; },
         [&](u64 i) {
-          const Index p = std::exchange(sa_[lms_count - 1 - i], 0);
+          const Entry p = std::exchange(sa_[lms_count - 1 - i], 0);
           sa_[--next_[text[p]]] = p;
         });
     point_to_buckets<Scan::l_types>();
-    const auto last = static_cast<Index>(level_.size - 1);
+    const auto last = static_cast<Entry>(level_.size - 1);
     sa_[next_[text[last]]++] = entry_of<Scan::l_types>(text, last);
     scan_all<Scan::l_types>();
     point_to_buckets<Scan::s_types>();
@@ -43,9 +43,9 @@ class NameInducer {
 
  private:
   struct Step {
-    Index turn;  // of its source, in the order of the scan
-    Index name;
-    Index entry;
+    Entry turn;  // of its source, in the order of the scan
+    Entry name;
+    Entry entry;
   };
 
   // Turns and slots convert into each other.
@@ -66,21 +66,21 @@ class NameInducer {
       u64 name = offsets[s] - (scan == Scan::s_types && s > 0);  // a bucket ends where the next begins
       for (u64 w = begin / 64; w * 64 < end; ++w) {
         u64 word = level_.bucket_heads[w] & ~u64{scan == Scan::s_types && w == 0};
-        for (; word != 0; word &= word - 1) next_[name++] = static_cast<Index>(w * 64 + trailing_zeros(word));
+        for (; word != 0; word &= word - 1) next_[name++] = static_cast<Entry>(w * 64 + trailing_zeros(word));
       }
     });
-    if (scan == Scan::s_types) next_[level_.names - 1] = static_cast<Index>(level_.size);
+    if (scan == Scan::s_types) next_[level_.names - 1] = static_cast<Entry>(level_.size);
   }
 
   template <Scan scan>
   u64 list_steps(u64 begin, u64 end, Step* __restrict steps) const {
-    const Index* const text = level_.text;
+    const Entry* const text = level_.text;
     u64 count = 0;
     for (u64 turn = begin; turn < end; ++turn) {
-      const Index entry = sa_[mirror<scan>(turn)];
-      if (scan == Scan::s_types) sa_[mirror<scan>(turn)] = entry & ~flag<Index>;
-      steps[count].turn = static_cast<Index>(turn);
-      steps[count].entry = (entry & ~flag<Index>)-1;
+      const Entry entry = sa_[mirror<scan>(turn)];
+      if (scan == Scan::s_types) sa_[mirror<scan>(turn)] = entry & ~flag<Entry>;
+      steps[count].turn = static_cast<Entry>(turn);
+      steps[count].entry = (entry & ~flag<Entry>)-1;
       count += induces<scan>(entry);
     }
     for_each_prefetched(
@@ -95,8 +95,8 @@ class NameInducer {
   template <Scan scan>
   void scan_all() {
     std::priority_queue<u64, std::vector<u64>, std::greater<>> late;
-    Index* const sa = sa_;
-    Index* const next = next_;
+    Entry* const sa = sa_;
+    Entry* const next = next_;
     for (u64 begin = 0; begin < level_.size; begin += parts_ * share_) {
       const u64 end = std::min(level_.size, begin + parts_ * share_);
       for_each_task(context_, parts_, [&](u64 part) {
@@ -107,7 +107,7 @@ class NameInducer {
       });
 
       u64 first_late = end;
-      const auto place = [&](Index name, Index entry) {
+      const auto place = [&](Entry name, Entry entry) {
         const u64 slot = scan == Scan::l_types ? next[name]++ : --next[name];
         sa[slot] = entry;
         if (mirror<scan>(slot) < end && induces<scan>(entry)) [[unlikely]] {
@@ -117,7 +117,7 @@ class NameInducer {
       };
       const auto catch_up = [&](u64 turn) {
         while (first_late < turn) [[unlikely]] {
-          const Index p = (sa[mirror<scan>(first_late)] &= ~flag<Index>)-1;
+          const Entry p = (sa[mirror<scan>(first_late)] &= ~flag<Entry>)-1;
           late.pop();
           first_late = late.empty() ? end : late.top();
           place(level_.text[p], entry_of<scan>(level_.text, p));
@@ -138,10 +138,10 @@ class NameInducer {
   }
 
   Context& context_;
-  const NameLevel<Index>& level_;
-  Index* sa_;
-  Scratch scratch_;
-  Index* next_;
+  const NameLevel<Entry>& level_;
+  Entry* sa_;
+  SpareRoom room_;
+  Entry* next_;
   u64 parts_;
   u64 share_;
   Step* steps_;
@@ -150,13 +150,13 @@ class NameInducer {
 
 }  // namespace
 
-template <class Index>
-void induce(Context& context, const NameLevel<Index>& level, Index* sa, u64 lms_count,
-            const Scratch& scratch) {
-  NameInducer<Index>(context, level, sa, scratch).run(lms_count);
+template <class Entry>
+void induce(Context& context, const NameLevel<Entry>& level, Entry* sa, u64 lms_count,
+            const SpareRoom& room) {
+  NameInducer<Entry>(context, level, sa, room).run(lms_count);
 }
 
-template void induce(Context&, const NameLevel<u32>&, u32*, u64, const Scratch&);
-template void induce(Context&, const NameLevel<u64>&, u64*, u64, const Scratch&);
+template void induce(Context&, const NameLevel<u32>&, u32*, u64, const SpareRoom&);
+template void induce(Context&, const NameLevel<u64>&, u64*, u64, const SpareRoom&);
 
 }  // namespace gpusa::detail

@@ -8,10 +8,10 @@ namespace gpusa::detail {
 
 // A set of LMS positions that numbers its members in text order, at one cache miss each. No two LMS positions
 // are neighbours, so one bit serves two positions.
-template <class Index>
+template <class Entry>
 class LmsSet {
  public:
-  LmsSet(Context& context, Scratch& scratch, u64 text_size) : words_(scratch.take<Word>(text_size / 64 + 1)) {
+  LmsSet(Context& context, SpareRoom& room, u64 text_size) : words_(room.take<Word>(text_size / 64 + 1)) {
     parallel_fill(context, words_, Word{});
   }
 
@@ -37,7 +37,7 @@ class LmsSet {
     return vectorised([words = words_] {
       u64 total = 0;
       for (Word& word : words)
-        word.count = static_cast<Index>(std::exchange(total, total + count_ones(word.members)));
+        word.count = static_cast<Entry>(std::exchange(total, total + count_ones(word.members)));
       return total;
     });
   }
@@ -46,12 +46,12 @@ class LmsSet {
   }
 
   template <class Symbol>
-  void list(Context& context, const Symbol* text, Index* positions) const {
+  void list(Context& context, const Symbol* text, Entry* positions) const {
     for_each_index(context, words_.size(), [=, words = words_](u64 w) {
-      Index* next = positions + words[w].count;
+      Entry* next = positions + words[w].count;
       for (u32 members = words[w].members; members != 0; members &= members - 1) {
         const u64 even = w * 64 + u64{2} * trailing_zeros(members);
-        *next++ = static_cast<Index>(even + (text[even] > text[even + 1]));
+        *next++ = static_cast<Entry>(even + (text[even] > text[even + 1]));
       }
     });
   }
@@ -59,7 +59,7 @@ class LmsSet {
  private:
   struct Word {
     u32 members = 0;
-    Index count = 0;  // of the members before; until then, the kept ones
+    Entry count = 0;  // of the members before; until then, the kept ones
   };
 
   static u32 bit(u64 p) { return u32{1} << (p / 2 % 32); }

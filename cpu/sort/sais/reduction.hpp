@@ -8,20 +8,20 @@ namespace gpusa::detail {
 // A suffix with a unique name is in its place already, and matters to others only if it follows one that is
 // not. The rest are dropped. With m LMS suffixes, of which k are kept, the array holds:
 //   [0, m - k) the dropped ones   [m - k, m) the reduced suffix array   [m, m + k) the reduced text
-template <class Index>
+template <class Entry>
 class Reduction {
  public:
   // sa[0, count) holds the LMS positions, flagged where tied with the one before.
-  Reduction(Context& context, Index* sa, u64 count, const LmsSet<Index>& set, Scratch& scratch)
+  Reduction(Context& context, Entry* sa, u64 count, const LmsSet<Entry>& set, SpareRoom& room)
       : context_(context), sa_(sa), count_(count), set_(set), stripes_(context, count) {
     repeated_before_ = stripe_offsets(context, stripes_, [=](u64 begin, u64 end) {
       u64 flags = 0;
-      for (u64 i = begin; i < end; ++i) flags += sa[i] / flag<Index>;
+      for (u64 i = begin; i < end; ++i) flags += sa[i] / flag<Entry>;
       return flags;
     });
     const u64 repeated = repeated_before_.back();
     if (repeated == 0) return;
-    kept_ = scratch.take<u64>(divide_up(count, 64));
+    kept_ = room.take<u64>(divide_up(count, 64));
     // Dropping costs two more look-ups a suffix, so it has to spare the recursion a good part of them.
     if (repeated < count / 2 && count > 256) {
       choose_kept();
@@ -41,7 +41,7 @@ class Reduction {
   // 0 if the order is complete.
   u64 size() const { return size_; }
   u64 names() const { return names_; }
-  Index* reduced_sa() const { return sa_ + (count_ - size_); }
+  Entry* reduced_sa() const { return sa_ + (count_ - size_); }
 
   // Writes the reduced text at sa + count, and the first slot of each name into the cleared `heads`.
   template <class Name>
@@ -53,7 +53,7 @@ class Reduction {
     for (u64 s = 1; s < stripes_.count(); ++s) {
       const u64 dropped = stripes_.end(s) - stripes_.begin(s) - (kept_before_[s + 1] - kept_before_[s]);
       std::memmove(sa_ + (stripes_.begin(s) - kept_before_[s]), sa_ + stripes_.begin(s),
-                   dropped * sizeof(Index));
+                   dropped * sizeof(Entry));
     }
     return text;
   }
@@ -61,8 +61,8 @@ class Reduction {
   // Leaves all LMS positions in sa[0, count), in order.
   template <class Symbol>
   void expand(const Symbol* text) const {
-    Index* const positions = sa_ + count_;
-    Index* const reduced = reduced_sa();
+    Entry* const positions = sa_ + count_;
+    Entry* const reduced = reduced_sa();
     set_.list(context_, text, positions);
     for_each_range(context_, size_, [=](u64 begin, u64 end) {
       for_each_prefetched(
@@ -71,8 +71,8 @@ class Reduction {
     });
     if (size_ == count_) return;
     for_each_stripe(context_, stripes_, [&](u64 s, u64 begin, u64 end) {
-      const Index* kept = reduced + kept_before_[s];
-      const Index* dropped = sa_ + (begin - kept_before_[s]);
+      const Entry* kept = reduced + kept_before_[s];
+      const Entry* dropped = sa_ + (begin - kept_before_[s]);
       for (u64 i = begin; i < end; ++i) {
         const bool is_kept = test_bit(kept_.data(), i);
         positions[i] = *(is_kept ? kept : dropped);
@@ -86,16 +86,16 @@ class Reduction {
  private:
   static constexpr u64 batch = 1024;
 
-  static u64 position(Index entry) { return entry & ~flag<Index>; }
+  static u64 position(Entry entry) { return entry & ~flag<Entry>; }
 
   void choose_kept() {
     for_each_range(context_, count_, [&, set = set_](u64 begin, u64 end) {
-      std::array<Index, batch> tied;
+      std::array<Entry, batch> tied;
       for (u64 from = begin; from < end; from += batch) {
         u64 count = 0;
         for (u64 i = from; i < std::min(end, from + batch); ++i) {
           tied[count] = sa_[i];
-          count += (sa_[i] | sa_[i + (i + 1 < count_)]) / flag<Index>;
+          count += (sa_[i] | sa_[i + (i + 1 < count_)]) / flag<Entry>;
         }
         for_each_prefetched(
             0, count, [&](u64 i) { return set.address(position(tied[i])); },
@@ -118,10 +118,10 @@ class Reduction {
   // Also moves the stripe's dropped suffixes to its front.
   template <class Name>
   void name_stripe(u64 begin, u64 end, u64 slot, u64 names, Name* text, u64* heads) const {
-    std::array<Index, batch> entries;
-    std::array<Index, batch> targets;
-    const LmsSet<Index> set = set_;
-    Index* dropped = sa_ + begin;
+    std::array<Entry, batch> entries;
+    std::array<Entry, batch> targets;
+    const LmsSet<Entry> set = set_;
+    Entry* dropped = sa_ + begin;
     u64 head_word = 0;
     for (u64 from = begin; from < end; from += batch) {
       u64 count = 0;
@@ -133,11 +133,11 @@ class Reduction {
       }
       for_each_prefetched(
           0, count, [&](u64 i) { return set.address(position(entries[i])); },
-          [&](u64 i) { targets[i] = static_cast<Index>(set.number_of(position(entries[i]))); });
+          [&](u64 i) { targets[i] = static_cast<Entry>(set.number_of(position(entries[i]))); });
       for_each_prefetched(
           0, count, [&](u64 i) { return text + targets[i]; },
           [&](u64 i) {
-            const u64 is_head = 1 - entries[i] / flag<Index>;
+            const u64 is_head = 1 - entries[i] / flag<Entry>;
             names += is_head;
             text[targets[i]] = static_cast<Name>(names - 1);
             head_word |= is_head << (slot % 64);
@@ -149,9 +149,9 @@ class Reduction {
   }
 
   Context& context_;
-  Index* sa_;
+  Entry* sa_;
   u64 count_;
-  const LmsSet<Index>& set_;
+  const LmsSet<Entry>& set_;
   Stripes stripes_;
   std::span<u64> kept_;           // by slot
   std::vector<u64> kept_before_;  // by stripe

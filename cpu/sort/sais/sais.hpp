@@ -8,17 +8,17 @@
 namespace gpusa::detail {
 
 // Entries keep a flag in their top bit.
-template <class Index>
-inline constexpr Index flag = Index{1} << (8 * sizeof(Index) - 1);
+template <class Entry>
+inline constexpr Entry flag = Entry{1} << (8 * sizeof(Entry) - 1);
 
-template <class Index>
-inline constexpr u64 sais_limit = flag<Index> - 1;
+template <class Entry>
+inline constexpr u64 sais_limit = flag<Entry> - 1;
 
 // With `lcp`, that array is induced too.
-template <class Index>
-void sort_by_sais(Context& context, std::span<const u8> text, Index* sa, Index* lcp = nullptr);
+template <class Entry>
+void sort_by_sais(Context& context, std::span<const u8> text, Entry* sa, Entry* lcp = nullptr);
 
-template <class Index>
-void sort_by_sais(Context& context, const DenseText<Index>& text, Index* sa);
+template <class Entry>
+void sort_by_sais(Context& context, const DenseText<Entry>& text, Entry* sa);
 
 }  // namespace gpusa::detail

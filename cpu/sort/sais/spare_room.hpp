@@ -10,11 +10,11 @@ namespace gpusa::detail {
 
 // Working memory out of the unused parts of the suffix array, and from the heap only where none is large
 // enough. A copy starts with what is still free, and all that it takes is free again when it goes.
-class Scratch {
+class SpareRoom {
  public:
-  explicit Scratch(Context& context) : context_(context) {}
-  Scratch(const Scratch& other) : context_(other.context_), free_(other.free_) {}
-  Scratch& operator=(const Scratch&) = delete;
+  explicit SpareRoom(Context& context) : context_(context) {}
+  SpareRoom(const SpareRoom& other) : context_(other.context_), free_(other.free_) {}
+  SpareRoom& operator=(const SpareRoom&) = delete;
 
   void add(void* begin, void* end) {
     auto* first = static_cast<u8*>(begin) + -reinterpret_cast<u64>(begin) % alignment;

@@ -9,7 +9,7 @@
 
 namespace gpusa::detail {
 
-struct ExternalJob {
+struct Pipeline {
   // No pipeline has more sorters in use at once.
   static constexpr u64 sorters = 3;
 
@@ -28,13 +28,14 @@ struct ExternalJob {
 using SuffixConsumer = FunctionRef<void(u64)>;
 
 // Dementiev, Kärkkäinen, Mehnert and Sanders (2008). Each leaves one sorter's memory to the consumer.
-template <class Index>
-void sort_by_external_dc3(const ExternalJob& job, SuffixConsumer take);
-template <class Index>
-void sort_by_external_doubling(const ExternalJob& job, unsigned arity, SuffixConsumer take);
+template <class Entry>
+void sort_by_external_dc3(const Pipeline& pipeline, SuffixConsumer take);
+template <class Entry>
+void sort_by_external_doubling(const Pipeline& pipeline, unsigned arity, SuffixConsumer take);
 
 // Adds LCP and BWT, if the output wants them, to the suffix array that `sort` gives.
-template <class Index>
-void output_externally(const ExternalJob& job, FunctionRef<void(SuffixConsumer)> sort, const Output& output);
+template <class Entry>
+void output_externally(const Pipeline& pipeline, FunctionRef<void(SuffixConsumer)> sort,
+                       const Output& output);
 
 }  // namespace gpusa::detail
