@@ -26,29 +26,32 @@ struct SampleOfThree {
   GPUSA_PORTABLE u64 index(u64 p) const { return p / 3 + (p % 3 == 1 ? 0 : ones); }
 };
 
-// All that the merge needs of a suffix. Ranks count from 1; past the end, symbols and ranks are 0.
+// All that the merge needs of a suffix. Two of its first three positions are in the sample, and it holds
+// their ranks. Ranks count from 1; past the end, symbols and ranks are 0.
 template <class Symbol, class Entry>
 struct MergeItem {
   Entry position;
-  Entry rank_after_one;  // only where that suffix is in the sample
-  Entry rank_after_two;
+  Entry nearer_rank;
+  Entry further_rank;
   Symbol first;
   Symbol second;
+
+  GPUSA_PORTABLE Entry rank_after_one() const { return position % 3 == 0 ? nearer_rank : further_rank; }
 };
 
-// Compares a suffix of the sample with one outside it, given in either order.
+// The order of the suffixes, for any two items: a merge may also compare two from the same input.
 struct MergeOrder {
   bool collection;
 
   template <class Item>
   GPUSA_PORTABLE bool operator()(const Item& a, const Item& b) const {
+    if (a.position % 3 != 0 && b.position % 3 != 0) return a.nearer_rank < b.nearer_rank;
     if (a.first != b.first) return a.first < b.first;
     if (collection && a.first == 0) return a.position < b.position;
-    if (a.position % 3 != 2 && b.position % 3 != 2) return a.rank_after_one < b.rank_after_one;
+    if (a.position % 3 != 2 && b.position % 3 != 2) return a.rank_after_one() < b.rank_after_one();
     if (a.second != b.second) return a.second < b.second;
     if (collection && a.second == 0) return a.position < b.position;
-    return a.rank_after_two != b.rank_after_two ? a.rank_after_two < b.rank_after_two
-                                                : a.position > b.position;
+    return a.further_rank != b.further_rank ? a.further_rank < b.further_rank : a.position > b.position;
   }
 };
 
@@ -57,10 +60,10 @@ struct MergeItemAt {
   DigitText<Symbol> text;
   const Entry* ranks;  // in text order, two to every three positions
 
-  GPUSA_PORTABLE Entry rank(u64 p) const { return p < text.size && p % 3 != 0 ? ranks[p - p / 3 - 1] : 0; }
+  GPUSA_PORTABLE Entry rank(u64 p) const { return p < text.size ? ranks[p - p / 3 - 1] : 0; }
   GPUSA_PORTABLE MergeItem<Symbol, Entry> operator()(u64 p) const {
-    return {static_cast<Entry>(p), rank(p + 1), rank(p + 2), text.symbols[p],
-            p + 1 < text.size ? text.symbols[p + 1] : Symbol{0}};
+    return {static_cast<Entry>(p), rank(p % 3 == 0 ? p + 1 : p), rank(p % 3 == 1 ? p + 1 : p + 2),
+            text.symbols[p], p + 1 < text.size ? text.symbols[p + 1] : Symbol{0}};
   }
 };
 
@@ -77,19 +80,22 @@ void sort_sample_of_three(Backend& backend, DigitText<Symbol> text, unsigned dep
   const Groups<Entry> groups{sorted, backend.arena.template take<u64>(Groups<Entry>::head_words(sample.size)),
                              sample.size};
   sort_by_leading_symbols(backend, text, depth, [] GPUSA_PORTABLE(u64 i) { return i + i / 2 + 1; }, groups);
-  const auto heads = count_bits<Entry>(backend, groups.heads, groups.words());
-  const u64 names = heads.total - (groups.words() * 64 - sample.size);  // less the bits after the last slot
-  if (names == sample.size) return;
-
   auto* reduced = backend.arena.template take<Entry>(sample.size);
+  u64 names = 0;
+  {
+    const Arena::Scope naming(backend.arena);
+    const auto heads = count_bits<Entry>(backend, groups.heads, groups.words());
+    names = heads.total - (groups.words() * 64 - sample.size);  // less the bits after the last slot
+    if (names == sample.size) return;
+    backend.for_each(ranking == SampleRanking::recursion ? sample.size : 0, [=] GPUSA_PORTABLE(u64 i) {
+      reduced[sample.index(sorted[i])] = static_cast<Entry>(heads.ones_before(i + 1) - 1);
+    });
+  }
   if (ranking == SampleRanking::doubling) {
     backend.for_each(sample.size,
                      [=] GPUSA_PORTABLE(u64 i) { sorted[i] = static_cast<Entry>(sample.index(sorted[i])); });
     finish_by_doubling(backend, groups, reduced, depth / 3);
   } else {
-    backend.for_each(sample.size, [=] GPUSA_PORTABLE(u64 i) {
-      reduced[sample.index(sorted[i])] = static_cast<Entry>(heads.ones_before(i + 1) - 1);
-    });
     sort_level_by_dc3(backend, DigitText<Entry>{reduced, sample.size, nullptr, greater<u64>(names, 2), false},
                       3, ranking, sorted);
   }

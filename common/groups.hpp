@@ -45,7 +45,7 @@ GPUSA_PORTABLE inline u64 near_group_end(const u64* heads, u64 slot) {
 
 template <class Entry>
 struct LargeGroups {
-  CountedBits<Entry> starts;  // the words in which one starts
+  RankedBits<Entry> starts;  // the words in which one starts
   Entry* begin;
   Entry* end;
 

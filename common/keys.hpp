@@ -14,20 +14,25 @@ struct ItemLayout {
 
   unsigned position_bits;
 
-  u64 position(u64 item) const { return item & low_bits(position_bits); }
+  // With no more key bits than five radix passes take.
+  static ItemLayout for_text(u64 size) { return {greater(bits_for(size), 24U)}; }
 
-  unsigned most_key_bits() const { return 64 - tag_bits - position_bits; }
-  u64 keyed(u64 key, Tag tag, u64 p) const { return (key << tag_bits | tag) << position_bits | p; }
-  u64 tagged_key(u64 item) const { return item >> position_bits; }
-  Tag tag(u64 item) const { return static_cast<Tag>(tagged_key(item) & low_bits(tag_bits)); }
+  GPUSA_PORTABLE u64 position(u64 item) const { return item & low_bits(position_bits); }
+
+  GPUSA_PORTABLE unsigned most_key_bits() const { return 64 - tag_bits - position_bits; }
+  GPUSA_PORTABLE u64 keyed(u64 key, Tag tag, u64 p) const {
+    return (key << tag_bits | tag) << position_bits | p;
+  }
+  GPUSA_PORTABLE u64 tagged_key(u64 item) const { return item >> position_bits; }
+  GPUSA_PORTABLE Tag tag(u64 item) const { return static_cast<Tag>(tagged_key(item) & low_bits(tag_bits)); }
 
   // Stands for an lcp that does not fit, or that keys cannot tell. It is then found by comparison.
-  u64 unknown_lcp() const { return ~u64{0} >> (position_bits + 8); }
-  u64 with_lcp(u64 item, u64 common) const {
+  GPUSA_PORTABLE u64 unknown_lcp() const { return ~u64{0} >> (position_bits + 8); }
+  GPUSA_PORTABLE u64 with_lcp(u64 item, u64 common) const {
     return lesser(common, unknown_lcp()) << (position_bits + 8) | position(item);
   }
-  u64 lcp(u64 item) const { return item >> (position_bits + 8); }
-  u8 symbol_before(u64 item) const { return static_cast<u8>(item >> position_bits); }
+  GPUSA_PORTABLE u64 lcp(u64 item) const { return item >> (position_bits + 8); }
+  GPUSA_PORTABLE u8 symbol_before(u64 item) const { return static_cast<u8>(item >> position_bits); }
 };
 
 struct Window {
@@ -36,7 +41,7 @@ struct Window {
 };
 
 // The window at p, exact in its first `length` symbols unless the tag says otherwise.
-inline Window window_at(const PackedView& text, u64 p, u64 length) {
+GPUSA_PORTABLE inline Window window_at(const PackedView& text, u64 p, u64 length) {
   if (text.surely_common_until(p) < p + length) [[unlikely]] {
     const RareRun& run = *text.run_from(p);
     if (run.begin < p + length)
@@ -44,5 +49,32 @@ inline Window window_at(const PackedView& text, u64 p, u64 length) {
   }
   return {text.window(p), exact_key};
 }
+
+// How many symbols two different keys share, if both are exact and end after `key_end` symbols.
+GPUSA_PORTABLE inline u64 lcp_of_keys(const PackedView& text, u64 a, u64 b, u64 key_end) {
+  return key_end - 1 - ((bits_for(a ^ b) - 1) >> text.log_bits);
+}
+
+// Orders suffixes whose keys are equal but stand in for a rare symbol: by how far off that is, and which it
+// is.
+struct RareKey {
+  static constexpr unsigned symbol_bits = 9;
+  static constexpr u64 farthest = 63;  // beyond any window
+
+  u64 value;
+
+  // `run` is the first from p on, and starts within its window.
+  GPUSA_PORTABLE static RareKey at(const PackedView& text, u64 p, const RareRun& run) {
+    const u64 distance = minus_or_zero(run.begin, p);
+    GPUSA_ASSERT(distance < farthest);
+    return {(text.is_above_all(run) ? 2 * farthest - distance : distance) << symbol_bits |
+            (run.begin == text.size ? 0 : run.symbol + 1)};
+  }
+
+  GPUSA_PORTABLE u64 distance() const {
+    return lesser(value >> symbol_bits, 2 * farthest - (value >> symbol_bits));
+  }
+  GPUSA_PORTABLE bool is_of_symbol_zero() const { return (value & low_bits(symbol_bits)) == 1; }
+};
 
 }  // namespace gpusa::detail

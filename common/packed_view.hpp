@@ -1,8 +1,9 @@
 // Reading a packed text: order-preserving keys, and exact comparison of suffixes.
 #pragma once
 
-#include "cpu/platform/cpu_features.hpp"
-#include "cpu/text/alphabet.hpp"
+#include <cstring>
+
+#include "common/alphabet.hpp"
 
 namespace gpusa::detail {
 
@@ -23,6 +24,9 @@ struct PackedView {
   // The bits of window() that are valid wherever it starts.
   static constexpr unsigned window_bits = 56;
 
+  // Bytes after the last code, which windows and vector scans may read.
+  static constexpr u64 padding = 128;
+
   const u8* codes;  // the first symbol in the highest bits; anything where the symbol is rare
   const RareRun* runs;
   const u32* directory;  // for each block of the text, the first run that ends after its start
@@ -32,13 +36,25 @@ struct PackedView {
   unsigned log_block;
   bool collection;
 
-  const u8* address(u64 p) const { return codes + ((p << log_bits) >> 3); }
-  u64 window(u64 p) const {
-    return __builtin_bswap64(load_unaligned<u64>(address(p))) << ((p << log_bits) & 7);
+  GPUSA_PORTABLE const u8* address(u64 p) const { return codes + ((p << log_bits) >> 3); }
+  GPUSA_PORTABLE u64 window(u64 p) const {
+#ifdef __CUDA_ARCH__  // which loads only aligned words
+    const u32* const words = reinterpret_cast<const u32*>(codes) + ((p << log_bits) >> 5);
+    const u32 shift = (p << log_bits) & 31;
+    const u32 middle = __byte_perm(words[1], 0, 0x0123);
+    return u64{__funnelshift_l(middle, __byte_perm(words[0], 0, 0x0123), shift)} << 32 |
+           __funnelshift_l(__byte_perm(words[2], 0, 0x0123), middle, shift);
+#else
+    u64 bytes;
+    std::memcpy(&bytes, address(p), sizeof bytes);
+    return __builtin_bswap64(bytes) << ((p << log_bits) & 7);
+#endif
   }
 
+  GPUSA_PORTABLE u64 window_symbols() const { return window_bits >> log_bits; }
+
   // The run that holds p, or else the next one.
-  const RareRun* run_from(u64 p) const {
+  GPUSA_PORTABLE const RareRun* run_from(u64 p) const {
     const RareRun* run = runs + directory[p >> log_block];
     const RareRun* last = runs + directory[(p >> log_block) + 1];
     while (last - run > 4) {
@@ -50,38 +66,41 @@ struct PackedView {
   }
 
   // No symbol from p up to this position is rare. Quick, but it may fall short of the next run, or of p.
-  u64 surely_common_until(u64 p) const { return runs[directory[p >> log_block]].begin; }
+  GPUSA_PORTABLE u64 surely_common_until(u64 p) const { return runs[directory[p >> log_block]].begin; }
 
-  // As in a set of reads: finding a run then takes two cache misses, one after the other.
-  bool has_many_runs() const {
-    constexpr u32 in_cache = 8192;
-    return directory[size >> log_block] > in_cache;
-  }
-  void prefetch_directory(u64 p) const { prefetch(&directory[p >> log_block]); }
-  void prefetch_run(u64 p) const { prefetch(&runs[directory[p >> log_block]]); }
+  GPUSA_PORTABLE u64 directory_entries() const { return (size >> log_block) + 2; }
 
   // How many common symbols start at p.
-  u64 common_length(u64 p) const { return minus_or_zero(run_from(p)->begin, p); }
+  GPUSA_PORTABLE u64 common_length(u64 p) const { return minus_or_zero(run_from(p)->begin, p); }
 
-  bool ends_suffix(const RareRun& run) const { return run.begin == size || (collection && run.symbol == 0); }
-
-  u8 symbol(u64 p) const {
-    const RareRun* run = run_from(p);
-    return run->begin <= p ? static_cast<u8>(run->symbol)
-                           : alphabet->symbol_of[window(p) >> (64 - alphabet->bits)];
+  GPUSA_PORTABLE bool ends_suffix(const RareRun& run) const {
+    return run.begin == size || (collection && run.symbol == 0);
   }
 
+  // `run` is run_from(p), here and below.
+  GPUSA_PORTABLE u8 symbol(u64 p, const RareRun& run) const {
+    return run.begin <= p ? static_cast<u8>(run.symbol)
+                          : alphabet->symbol_of[window(p) >> (64 - alphabet->bits)];
+  }
+  GPUSA_PORTABLE u8 symbol(u64 p) const { return symbol(p, *run_from(p)); }
+
+  // The BWT's symbol.
+  GPUSA_PORTABLE u8 symbol_before(u64 p) const { return symbol((p == 0 ? size : p) - 1); }
+
   // -1 at the end of the text.
-  int symbol_or_end(u64 p) const { return p == size ? -1 : symbol(p); }
+  GPUSA_PORTABLE int symbol_or_end(u64 p, const RareRun& run) const {
+    return p == size ? -1 : symbol(p, run);
+  }
+  GPUSA_PORTABLE int symbol_or_end(u64 p) const { return symbol_or_end(p, *run_from(p)); }
 
   // Whether the run's symbol is greater than every common one.
-  bool is_above_all(const RareRun& run) const {
+  GPUSA_PORTABLE bool is_above_all(const RareRun& run) const {
     return run.begin != size && alphabet->code_of[run.symbol] >> alphabet->bits != 0;
   }
 
   // The window at p, where `run` starts within it. The rare symbol becomes the next common one above it
   // and then zeros, or all ones if there is none. A lesser window thus always means a lesser suffix.
-  u64 window_before(u64 p, const RareRun& run) const {
+  GPUSA_PORTABLE u64 window_before(u64 p, const RareRun& run) const {
     const u64 kept = minus_or_zero(run.begin, p) << log_bits;
     const u64 rest = ~u64{0} >> kept;
     if (is_above_all(run)) return window(p) | rest;
@@ -91,7 +110,7 @@ struct PackedView {
 
   // Compares suffixes a and b, known to share `depth` symbols. An lcp of `limit` or more means no more than
   // that they share so many.
-  Mismatch compare(u64 a, u64 b, u64 depth, u64 limit) const {
+  GPUSA_PORTABLE Mismatch compare(u64 a, u64 b, u64 depth, u64 limit) const {
     const u64 clean = lesser(minus_or_zero(surely_common_until(a + depth), a),
                              minus_or_zero(surely_common_until(b + depth), b));
     const Mismatch found = compare_codes(a, b, depth, lesser(limit, clean));
@@ -99,7 +118,7 @@ struct PackedView {
   }
 
   // The same, where no symbol before `limit` is rare. The lcp is at most the greater of `depth` and `limit`.
-  Mismatch compare_codes(u64 a, u64 b, u64 depth, u64 limit) const {
+  GPUSA_PORTABLE Mismatch compare_codes(u64 a, u64 b, u64 depth, u64 limit) const {
     for (u64 at = depth; at < limit; at += window_bits >> log_bits) {
       const u64 x = window(a + at);
       const u64 y = window(b + at);
@@ -109,7 +128,28 @@ struct PackedView {
     return {greater(depth, limit), false};
   }
 
-  Mismatch compare_across_runs(u64 a, u64 b, u64 depth, u64 limit) const;
+  // Two runs of one symbol are passed in a step, however long they are.
+  GPUSA_COLD GPUSA_PORTABLE Mismatch compare_across_runs(u64 a, u64 b, u64 depth, u64 limit) const {
+    const RareRun* x = run_from(a + depth);
+    const RareRun* y = run_from(b + depth);
+    while (depth < limit) {
+      const u64 clean = lesser(minus_or_zero(x->begin, a), minus_or_zero(y->begin, b));
+      if (clean > depth) {
+        const Mismatch found = compare_codes(a, b, depth, lesser(clean, limit));
+        if (found.lcp < clean) return found;
+        depth = clean;
+        continue;
+      }
+      const int first = symbol_or_end(a + depth, *x);
+      const int second = symbol_or_end(b + depth, *y);
+      if (first != second) return {depth, first < second};
+      if (ends_suffix(*x)) return {depth, a < b};
+      depth = lesser<u64>(x->end - a, y->end - b);
+      x += x->end == a + depth;
+      y += y->end == b + depth;
+    }
+    return {depth, false};
+  }
 };
 
 }  // namespace gpusa::detail

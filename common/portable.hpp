@@ -1,6 +1,7 @@
 // What code needs in order to compile for both the host and the device.
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 
@@ -10,12 +11,30 @@
 #define GPUSA_PORTABLE
 #endif
 
+// An invariant. Builds without NDEBUG check it, on the host and on the device.
+#define GPUSA_ASSERT(condition) assert(condition)
+
+// For a slow path that the host's flattened loops should call, and not hold a copy of.
+#ifdef __CUDA_ARCH__
+#define GPUSA_COLD
+#else
+#define GPUSA_COLD __attribute__((noinline))
+#endif
+
 namespace gpusa::detail {
 
 using u8 = std::uint8_t;
 using u16 = std::uint16_t;
 using u32 = std::uint32_t;
 using u64 = std::uint64_t;
+
+inline constexpr u64 kib = u64{1} << 10;
+inline constexpr u64 mib = u64{1} << 20;
+
+template <class T>
+constexpr u64 bytes_of(u64 count) {
+  return count * sizeof(T);
+}
 
 template <class T>
 GPUSA_PORTABLE constexpr T lesser(T a, T b) {
@@ -80,6 +99,26 @@ GPUSA_PORTABLE inline void raise_flag(u64* words, u64 i) {
   const u64 word = __atomic_load_n(words + i / 64, __ATOMIC_RELAXED);
 #endif
   if ((word >> (i % 64) & 1) == 0) set_bit_atomically(words, i);
+}
+
+// The first index in [begin, end) for which `is_before` fails, or `end`.
+template <class F>
+GPUSA_PORTABLE u64 first_not(u64 begin, u64 end, const F& is_before) {
+  while (begin < end) {
+    const u64 middle = begin + (end - begin) / 2;
+    if (is_before(middle)) {
+      begin = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  return begin;
+}
+
+// A bijection that spreads every bit of a word over the others.
+GPUSA_PORTABLE constexpr u64 scramble(u64 word) {
+  word = (word ^ word >> 32) * 0x9E3779B97F4A7C15ULL;
+  return word ^ word >> 29;
 }
 
 }  // namespace gpusa::detail

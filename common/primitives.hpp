@@ -7,16 +7,15 @@
 //   exclusive_sum(values, n)           in place
 //   sort_pairs(pairs, n, bits)         stable, by the low bits of the keys
 //   merge(a, na, b, nb, out, less)     writes the `position` of each element
-//   copy, download, upload
+//   copy, download, upload             the host's memory is free again when they return
 //   end_step(work)                     reports progress, and throws if the call was cancelled
 //
 // This file has what is built from those in the same way on both.
 #pragma once
 
-#include <gpusa/error.hpp>
 #include <utility>
 
-#include "common/portable.hpp"
+#include "common/ranked_bits.hpp"
 
 namespace gpusa::detail {
 
@@ -38,21 +37,22 @@ class Arena {
     u64 used_;
   };
 
-  Arena(void* block, u64 bytes, bool on_device)
+  // `refuse` throws, when more is asked for than is left.
+  Arena(void* block, u64 bytes, void (*refuse)())
       : block_(static_cast<u8*>(block)),
         size_(bytes),
         used_(-reinterpret_cast<u64>(block) % alignment),
-        on_device_(on_device) {}
+        refuse_(refuse) {}
+
+  template <class T>
+  static constexpr u64 bytes_for(u64 count) {
+    return round_up(bytes_of<T>(count), alignment);
+  }
 
   template <class T>
   T* take(u64 count) {
-    const u64 bytes = round_up(count * sizeof(T), alignment);
-    if (bytes > spare()) {
-      if (on_device_)
-        throw DeviceError(
-            "too little device memory for this text; allow more, or leave the algorithm to the planner");
-      throw OutOfMemory("too little memory for this text; allow more, or leave the algorithm to the planner");
-    }
+    const u64 bytes = bytes_for<T>(count);
+    if (count > size_ || bytes > spare()) refuse_();
     used_ += bytes;
     return reinterpret_cast<T*>(block_ + used_ - bytes);
   }
@@ -71,7 +71,7 @@ class Arena {
   u8* block_;
   u64 size_;
   u64 used_;
-  bool on_device_;
+  void (*refuse_)();
 };
 
 // Keys and values with a spare buffer each. A sort may swap the buffers.
@@ -96,59 +96,62 @@ T read_back(Backend& backend, const T* value) {
   return result;
 }
 
-// The first index in [begin, end) for which `is_before` fails, or `end`.
-template <class F>
-GPUSA_PORTABLE u64 first_not(u64 begin, u64 end, const F& is_before) {
-  while (begin < end) {
-    const u64 middle = begin + (end - begin) / 2;
-    if (is_before(middle)) {
-      begin = middle + 1;
-    } else {
-      end = middle;
-    }
-  }
-  return begin;
+template <class Count>
+RankedBits<Count> take_bits(Arena& arena, u64 word_count) {
+  return {arena.take<typename RankedBits<Count>::Word>(2 * word_count + 1), 2 * word_count + 1};
 }
 
-// A bit vector that knows how many of its bits are set before each word.
-template <class Entry>
-struct CountedBits {
-  const u64* words;
-  const Entry* before;
-  u64 word_count;
-  u64 total;
-
-  GPUSA_PORTABLE u64 ones_before(u64 i) const {
-    return before[i / 64] + count_ones(words[i / 64] & low_bits(i % 64));
-  }
-};
-
-template <class Entry, class Backend>
-CountedBits<Entry> count_bits(Backend& backend, const u64* words, u64 word_count) {
-  auto* before = backend.arena.template take<Entry>(word_count + 1);
+// Fills `bits`, which came from take_bits(), from words of 64 bits.
+template <class Backend, class Count>
+void fill_bits(Backend& backend, const u64* words, RankedBits<Count>& bits) {
+  const Arena::Scope scope(backend.arena);
+  const u64 word_count = bits.word_count / 2;
+  auto* before = backend.arena.template take<Count>(word_count + 1);
   backend.for_each(word_count + 1,
                    [=] GPUSA_PORTABLE(u64 w) { before[w] = w < word_count ? count_ones(words[w]) : 0; });
   backend.exclusive_sum(before, word_count + 1);
-  return {words, before, word_count, read_back(backend, before + word_count)};
+  auto* const to = bits.words;
+  backend.for_each(bits.word_count, [=] GPUSA_PORTABLE(u64 half) {
+    const u64 word = half / 2 < word_count ? words[half / 2] : 0;
+    const unsigned skipped = half % 2 * 32;
+    to[half] = {static_cast<u32>(word >> skipped),
+                static_cast<Count>(before[half / 2] + count_ones(word & low_bits(skipped)))};
+  });
+  bits.total = read_back(backend, before + word_count);
+}
+
+template <class Count, class Backend>
+RankedBits<Count> count_bits(Backend& backend, const u64* words, u64 word_count) {
+  auto bits = take_bits<Count>(backend.arena, word_count);
+  fill_bits(backend, words, bits);
+  return bits;
+}
+
+// The most that count_bits() or select() takes for so many bits, the result included.
+template <class Count>
+constexpr u64 selection_bytes(u64 size) {
+  return RankedBits<Count>::bytes_for(size) + bytes_of<u64>(size / 64) + bytes_of<Count>(size / 64);
 }
 
 // The indices below `size` that satisfy `wanted`.
-template <class Entry, class Backend, class F>
-CountedBits<Entry> select(Backend& backend, u64 size, F wanted) {
+template <class Count, class Backend, class F>
+RankedBits<Count> select(Backend& backend, u64 size, F wanted) {
+  auto bits = take_bits<Count>(backend.arena, divide_up(size, 64));
+  const Arena::Scope scope(backend.arena);
   auto* words = backend.arena.template take<u64>(divide_up(size, 64));
   backend.mark(size, words, [=] GPUSA_PORTABLE(u64 i) { return i < size && wanted(i); });
-  return count_bits<Entry>(backend, words, divide_up(size, 64));
+  fill_bits(backend, words, bits);
+  return bits;
 }
 
 // Lists the indices of `count` set bits, from the one of rank `first` on.
-template <class Backend, class Entry>
-void list_bits(Backend& backend, CountedBits<Entry> bits, u64 first, u64 count, Entry* list) {
-  backend.for_each(bits.word_count, [=] GPUSA_PORTABLE(u64 w) {
-    if (bits.before[w + 1] <= first || bits.before[w] >= first + count) return;
-    u64 at = bits.before[w] - first;  // may wrap below zero
-    for (u64 word = bits.words[w]; word != 0; word &= word - 1, ++at) {
-      if (at < count) list[at] = static_cast<Entry>(w * 64 + trailing_zeros(word));
-    }
+template <class Backend, class Count>
+void list_bits(Backend& backend, RankedBits<Count> bits, u64 first, u64 count, Count* list) {
+  backend.for_each(bits.word_count - 1, [=] GPUSA_PORTABLE(u64 w) {
+    if (bits.words[w + 1].before <= first || bits.words[w].before >= first + count) return;
+    bits.for_each_one(w, [=](u64 rank, u64 place) {
+      if (rank - first < count) list[rank - first] = static_cast<Count>(place);
+    });
   });
 }
 

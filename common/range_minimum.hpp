@@ -1,51 +1,57 @@
+// Minima of ranges, from tiers of block minima that follow the values and add a thirtieth to them. Short
+// ranges, by far the most common, read one or two cache lines.
 #pragma once
 
-#include <algorithm>
-#include <vector>
-
-#include "cpu/platform/parallel.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 
-// Minima of ranges, from a tree of block minima that adds a thirtieth to the array. Short ranges, by far the
-// most common, read one or two cache lines.
-class RangeMinimum {
- public:
-  RangeMinimum() = default;
-  RangeMinimum(Context& context, Buffer<u32> values) {
-    levels_.push_back(std::move(values));
-    while (levels_.back().size() > 2 * fan_out) {
-      const u32* below = levels_.back().data();
-      const u64 size = levels_.back().size() / fan_out;
-      u32* level = levels_.emplace_back(context.allocate<u32>(size)).data();
-      for_each_index(context, size, [=](u64 i) { level[i] = scan(below, i * fan_out, (i + 1) * fan_out); });
-    }
-  }
+struct RangeMinimum {
+  static constexpr u64 fan_out = 32;
 
-  bool empty() const { return levels_.empty(); }
+  u32* values = nullptr;  // entries_for(size) of them
+  u64 size = 0;
+
+  static constexpr u64 entries_for(u64 count) { return count + count / (fan_out - 1); }
+
+  GPUSA_PORTABLE bool empty() const { return values == nullptr; }
 
   // Of [begin, end), which is not empty.
-  u32 minimum(u64 begin, u64 end) const {
+  GPUSA_PORTABLE u32 minimum(u64 begin, u64 end) const {
+    GPUSA_ASSERT(begin < end && end <= size);
     u32 least = ~u32{0};
-    for (const Buffer<u32>* level = levels_.data();; ++level) {
-      if (end - begin <= 2 * fan_out) return std::min(least, scan(level->data(), begin, end));
-      least = std::min({least, scan(level->data(), begin, round_up(begin, fan_out)),
-                        scan(level->data(), end - end % fan_out, end)});
+    const u32* tier = values;
+    for (u64 tier_size = size; end - begin > 2 * fan_out; tier += tier_size, tier_size /= fan_out) {
+      least = lesser(
+          least, lesser(scan(tier, begin, round_up(begin, fan_out)), scan(tier, end - end % fan_out, end)));
       begin = divide_up(begin, fan_out);
       end /= fan_out;
     }
+    return lesser(least, scan(tier, begin, end));
   }
 
- private:
-  static constexpr u64 fan_out = 32;
-
-  static u32 scan(const u32* values, u64 begin, u64 end) {
+  GPUSA_PORTABLE static u32 scan(const u32* tier, u64 begin, u64 end) {
     u32 least = ~u32{0};
-    for (u64 i = begin; i < end; ++i) least = std::min(least, values[i]);
+    for (u64 i = begin; i < end; ++i) least = lesser(least, tier[i]);
     return least;
   }
-
-  std::vector<Buffer<u32>> levels_;
 };
+
+// Calls take(entry, the minimum that it stands for) on all tiers, from the lowest up.
+template <class Backend, class F>
+void for_each_block_minimum(Backend& backend, RangeMinimum minima, F take) {
+  constexpr u64 fan_out = RangeMinimum::fan_out;
+  u32* tier = minima.values;
+  for (u64 size = minima.size; size > 2 * fan_out; tier += size, size /= fan_out) {
+    backend.for_each(size / fan_out, [=] GPUSA_PORTABLE(u64 i) {
+      take(tier[size + i], RangeMinimum::scan(tier, i * fan_out, (i + 1) * fan_out));
+    });
+  }
+}
+
+template <class Backend>
+void find_block_minima(Backend& backend, RangeMinimum minima) {
+  for_each_block_minimum(backend, minima, [] GPUSA_PORTABLE(u32& entry, u32 least) { entry = least; });
+}
 
 }  // namespace gpusa::detail

@@ -148,11 +148,19 @@ void split_large_groups(Backend& backend, Groups<Entry> groups, RankAhead<Entry>
   }
 }
 
+// What finish_by_doubling() takes of the arena.
+template <class Entry>
+constexpr u64 doubling_rounds_bytes(u64 size, u64 largest_group) {
+  const u64 large_groups = size / 64;
+  return bytes_of<Entry>(3 * largest_group + 3 * large_groups) + bytes_of<u64>(size / 64) +
+         selection_bytes<Entry>(size) + Arena::fixed_overhead;
+}
+
 // Finishes groups whose members share `depth` symbols, and leaves the inverse of the order in `ranks`.
-// Needs half a byte a suffix, and three entries a member of the largest group.
 template <class Backend, class Entry>
 void finish_by_doubling(Backend& backend, Groups<Entry> groups, Entry* ranks, u64 depth) {
-  for (u64 round = 0;; ++round, depth *= 2) {
+  // No two suffixes share the whole text, so the bound ends only rounds that a faulty device has upset.
+  for (u64 round = 0; round == 0 || depth < groups.size; ++round, depth *= 2) {
     const Arena::Scope scope(backend.arena);
     const LargeGroups<Entry> large = find_large_groups(backend, groups);
     backend.for_each(round == 0 ? groups.size : 0, [=] GPUSA_PORTABLE(u64 slot) {

@@ -2,25 +2,28 @@
 #pragma once
 
 #include "common/difference_cover.hpp"
-#include "common/range_minimum.hpp"
 #include "common/packed_view.hpp"
+#include "common/range_minimum.hpp"
 
 namespace gpusa::detail {
 
-class SuffixOrder {
- public:
-  // Until it has ranks, it knows only the first period: suffixes that share so much are tied, with that lcp.
-  SuffixOrder(PackedView packed, u64 period) : text(packed), cover(period) {}
+// Until it has ranks, it knows only the first period: suffixes that share so much are tied, with that lcp.
+struct SuffixOrder {
+  // The sample's LCP array has 32 bits. This value stands for itself and for all above.
+  static constexpr u32 saturated = ~u32{0};
+  // Symbols worth comparing, since they are in the cache, before the ranks are fetched.
+  static constexpr u64 least_reach = 112;
 
   PackedView text;
   DifferenceCover cover;
-  Buffer<u32> ranks;        // by the cover's index
-  RangeMinimum sample_lcp;  // by rank; only where LCP is wanted
+  const u32* ranks = nullptr;  // by the cover's index
+  RangeMinimum sample_lcp{};   // by rank; only where LCP is wanted
 
-  bool has_ranks() const { return !ranks.empty(); }
+  GPUSA_PORTABLE bool has_ranks() const { return ranks != nullptr; }
 
   // Of two different suffixes that share `depth` symbols. Without sample_lcp, a long lcp may come out short.
-  Mismatch compare(u64 a, u64 b, u64 depth) const {
+  GPUSA_PORTABLE Mismatch compare(u64 a, u64 b, u64 depth) const {
+    GPUSA_ASSERT(a != b);
     if (!has_ranks()) {
       const Mismatch found = text.compare(a, b, depth, cover.period());
       return found.lcp < cover.period() ? found : Mismatch{cover.period(), false};
@@ -33,33 +36,35 @@ class SuffixOrder {
     }
     const u32 x = ranks[cover.index(a + shift)];
     const u32 y = ranks[cover.index(b + shift)];
-    return {shift + (sample_lcp.empty() ? 0 : sample_lcp_between(a + shift, b + shift, x, y)), x < y};
+    if (sample_lcp.empty()) return {shift, x < y};
+    const u32 common = lcp_of_ranks(x, y);
+    return {shift + (common < saturated ? common : saturated_lcp(a + shift, b + shift)), x < y};
   }
 
   // For sorting: spares the lcp.
-  bool less(u64 a, u64 b, u64 depth) const {
-    if (!has_ranks()) return a != b && compare(a, b, depth).less;
+  GPUSA_PORTABLE bool less(u64 a, u64 b, u64 depth) const {
+    if (a == b) return false;
     const u64 shift = cover.shift(a, b);
-    if (depth <= shift && a != b) {
-      const Mismatch found = text.compare(a, b, depth, shift + 1);
-      if (found.lcp <= shift) return found.less;
+    const u64 limit = has_ranks() ? shift + 1 : cover.period();
+    if (depth < limit) {
+      const Mismatch found = text.compare(a, b, depth, limit);
+      if (found.lcp < limit) return found.less;
     }
-    return a != b && ranks[cover.index(a + shift)] < ranks[cover.index(b + shift)];
+    return has_ranks() && ranks[cover.index(a + shift)] < ranks[cover.index(b + shift)];
   }
 
- private:
-  // Symbols worth comparing, since they are in the cache, before the ranks are fetched.
-  static constexpr u64 least_reach = 112;
-
-  u64 sample_lcp_between(u64 a, u64 b, u32 x, u32 y) const {
-    constexpr u32 saturated = ~u32{0};
-    const u64 common = sample_lcp.minimum(u64{lesser(x, y)} + 1, u64{greater(x, y)} + 1);
-    if (common < saturated) [[likely]]
-      return common;
-    return saturated_lcp(a, b);
+  GPUSA_PORTABLE u32 lcp_of_ranks(u32 x, u32 y) const {
+    return sample_lcp.minimum(u64{lesser(x, y)} + 1, u64{greater(x, y)} + 1);
   }
 
-  u64 saturated_lcp(u64 a, u64 b) const;
+  // Of two sampled suffixes. Skips what is known, which is a whole number of periods, and asks again.
+  GPUSA_COLD GPUSA_PORTABLE u64 saturated_lcp(u64 a, u64 b) const {
+    constexpr u64 step = u64{1} << 31;
+    for (u64 known = step;; known += step) {
+      const u32 common = lcp_of_ranks(ranks[cover.index(a + known)], ranks[cover.index(b + known)]);
+      if (common < saturated) return known + common;
+    }
+  }
 };
 
 }  // namespace gpusa::detail
