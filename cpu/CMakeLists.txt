@@ -13,51 +13,54 @@ endif()
 add_library(
   gpusa_core_objects OBJECT
   api/arrays.cpp
-  build/build.cpp
   api/c_arrays.cpp
   api/devices.cpp
-  sort/in_memory.cpp
+  api/self_test.cpp
+  build/build.cpp
   build/planner.cpp
   out_of_core/external.cpp
   out_of_core/external_dc3.cpp
   out_of_core/external_doubling.cpp
   out_of_core/external_lcp.cpp
-  sort/partition/partition.cpp
-  sort/check.cpp
-  sort/derived_arrays.cpp
-  sort/gsaca/gsaca.cpp
-  sort/gsaca/shortened_text.cpp
-  sort/inverse_bwt.cpp
-  sort/primitives/on_primitives.cpp
-  sort/partition/bin_sorter.cpp
-  sort/partition/bins.cpp
-  sort/partition/difference_cover.cpp
-  sort/partition/large_bin.cpp
-  sort/partition/partitions.cpp
-  sort/partition/rare_suffixes.cpp
-  sort/partition/sample.cpp
-  sort/partition/suffix_order.cpp
-  sort/leading/level.cpp
-  sort/run_levels.cpp
-  sort/sais/induce_bytes.cpp
-  sort/sais/induce_lcp.cpp
-  sort/sais/induce_names.cpp
-  sort/sais/sais.cpp
-  sort/primitives/tbb_backend.cpp
-  sort/word_sort.cpp
   platform/context.cpp
   platform/file.cpp
   platform/limits.cpp
   platform/memory.cpp
   platform/parallel.cpp
+  sort/check.cpp
+  sort/derived_arrays.cpp
+  sort/gsaca/gsaca.cpp
+  sort/gsaca/shortened_text.cpp
+  sort/in_memory.cpp
+  sort/inverse_bwt.cpp
+  sort/leading/level.cpp
+  sort/partition/bin_sorter.cpp
+  sort/partition/bins.cpp
+  sort/partition/large_bin.cpp
+  sort/partition/on_devices.cpp
+  sort/partition/partition.cpp
+  sort/partition/partitions.cpp
+  sort/partition/rare_suffixes.cpp
+  sort/partition/sample.cpp
+  sort/primitives/engines.cpp
+  sort/primitives/tbb_backend.cpp
+  sort/run_levels.cpp
+  sort/sais/induce_bytes.cpp
+  sort/sais/induce_lcp.cpp
+  sort/sais/induce_names.cpp
+  sort/sais/sais.cpp
+  sort/word_sort.cpp
   text/alphabet.cpp
   text/packed_text.cpp
-  text/packed_view.cpp
   text/profile.cpp
   text/stored_text.cpp)
 gpusa_configure(gpusa_core_objects)
 target_compile_definitions(gpusa_core_objects PRIVATE GPUSA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(gpusa_core_objects PUBLIC TBB::tbb)
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=thread")
+  set_source_files_properties(platform/parallel.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread
+                                                               COMPILE_DEFINITIONS GPUSA_HANDOVERS)
+endif()
 gpusa_add_library(gpusa_core core OBJECTS ${core_objects} LINK ${core_links})
 
 if(NOT GPUSA_FILES)
@@ -72,24 +75,24 @@ set(file_links ZLIB::ZLIB LibLZMA::LibLZMA PkgConfig::GPUSA_CODECS)
 
 add_library(
   gpusa_file_objects OBJECT
-  index/append.cpp
   api/c_index.cpp
   api/files.cpp
   api/index.cpp
-  index/index_build.cpp
+  index/append.cpp
   index/array_writer.cpp
   index/format.cpp
   index/gaps.cpp
+  index/index_build.cpp
   index/index_file.cpp
   index/index_writer.cpp
   index/mapped_index.cpp
-  query/mems.cpp
   index/merge.cpp
   index/prefix_table.cpp
+  platform/output_file.cpp
+  query/mems.cpp
   query/repeats.cpp
   query/search.cpp
   query/suffix_tree.cpp
-  platform/output_file.cpp
   read/bam.cpp
   read/byte_stream.cpp
   read/decompress.cpp

@@ -1,5 +1,6 @@
 // The entry points of gpusa/arrays.hpp and gpusa/sink.hpp: they check their arguments and pick the widths.
 #include <gpusa/arrays.hpp>
+#include <gpusa/sink.hpp>
 
 #include "common/symbols.hpp"
 #include "cpu/build/build.hpp"
@@ -13,14 +14,14 @@ namespace {
 using namespace detail;
 
 template <class Array>
-std::span<const u8> bytes_of(const Array& array) {
+std::span<const u8> raw_bytes(const Array& array) {
   return {static_cast<const u8*>(array.pointer), array.count * array.element_bytes};
 }
 
 template <class Array>
 u64 element(const Array& array, u64 i) {
   u64 value = 0;
-  std::memcpy(&value, &bytes_of(array)[i * array.element_bytes], array.element_bytes);
+  std::memcpy(&value, &raw_bytes(array)[i * array.element_bytes], array.element_bytes);
   return value;
 }
 
@@ -46,7 +47,7 @@ void require_size(const Array& array, u64 size) {
 
 template <class A, class B>
 void require_apart(const A& a, const B& b) {
-  if (overlap(bytes_of(a), bytes_of(b))) throw InvalidArgument("an output overlaps another argument");
+  if (overlap(raw_bytes(a), raw_bytes(b))) throw InvalidArgument("an output overlaps another argument");
 }
 
 template <class A, class B>
@@ -55,11 +56,11 @@ void require_alike(const A& sa, const B& other) {
   if (sa.element_bytes != other.element_bytes) throw InvalidArgument("the arrays' entries differ in width");
 }
 
-void build_into(const Text& text, const Target& target, const Options& options) {
+void build_into(const Text& text, const Output& output, const Options& options) {
   require_text(text, options.kind);
   Context::run(options, text.count, [&](Context& context) {
-    StoredText stored(context, bytes_of(text));
-    build(context, stored, text.element_bytes, target);
+    StoredText stored(context, raw_bytes(text));
+    build(context, stored, text.element_bytes, output);
     if (options.stats == nullptr) return;
     with_symbols(text.pointer, text.count, text.element_bytes, [&](auto symbols) {
       context.stats.records = context.is_collection() ? std::count(symbols.begin(), symbols.end(), 0) : 1;
@@ -70,7 +71,7 @@ void build_into(const Text& text, const Target& target, const Options& options) 
 void build_arrays(const Text& text, const Entries& sa, void* lcp, const Options& options) {
   require_size(sa, text.count);
   require_apart(text, sa);
-  build_into(text, target_in_memory(sa.pointer, lcp, sa.element_bytes), options);
+  build_into(text, output_in_memory(sa.pointer, lcp, sa.element_bytes), options);
 }
 
 // Calls body(context, sa, result) with the entries' own type.
@@ -104,12 +105,12 @@ void check(const Text& text, const ConstEntries& sa, const ConstEntries* lcp, co
   require_size(sa, text.count);
   Context::run(options, text.count, [&](Context& context) {
     if (text.element_bytes > 1) {
-      const auto entries_of = [](const ConstEntries& array) {
+      const auto reader_of = [](const ConstEntries& array) {
         return std::function([&array](u64 i) { return element(array, i); });
       };
       return check_wide_arrays(
-          context, text.count, [&](u64 p) { return static_cast<u32>(element(text, p)); }, entries_of(sa),
-          lcp != nullptr ? entries_of(*lcp) : nullptr);
+          context, text.count, [&](u64 p) { return static_cast<u32>(element(text, p)); }, reader_of(sa),
+          lcp != nullptr ? reader_of(*lcp) : nullptr);
     }
     const auto reader_of = [](const ConstEntries& array) -> EntryReader {
       return [&array](u64 first, std::span<u64> to) {
@@ -119,7 +120,7 @@ void check(const Text& text, const ConstEntries& sa, const ConstEntries* lcp, co
           std::copy_n(static_cast<const u64*>(array.pointer) + first, to.size(), to.data());
       };
     };
-    check_arrays(context, ByteText(bytes_of(text)),
+    check_arrays(context, ByteText(raw_bytes(text)),
                  {reader_of(sa), lcp != nullptr ? reader_of(*lcp) : nullptr, nullptr});
   });
 }
@@ -154,7 +155,10 @@ void build_suffix_and_lcp_arrays(Text text, Entries sa, Entries lcp, const Optio
 
 void stream_suffix_array(std::span<const u8> text, const Sink& sink, Extras extras, const Options& options) {
   if (!sink) throw InvalidArgument("the sink is empty");
-  build_into(text, {{extras, [&](const Block& block) { sink(block); }}}, options);
+  const auto take = [&](const Rows& rows) {
+    sink({rows.first, entries_of<u64>(rows.sa), entries_of<u64>(rows.lcp), rows.bwt});
+  };
+  build_into(text, {{{sizeof(u64), extras.lcp, extras.bwt}, take}}, options);
 }
 
 void build_lcp_array(Text text, ConstEntries sa, Entries lcp, const Options& options) {
@@ -198,12 +202,11 @@ u64 build_bwt(std::span<const u8> text, std::span<u8> bwt, const Options& option
   require_size(Text(bwt), text.size());
   const std::vector<u8> copy(text.begin(), overlap(text, bwt) ? text.end() : text.begin());
   u64 whole_text = 0;
-  const auto store = [&](const Block& block) {
-    std::copy(block.bwt.begin(), block.bwt.end(), &bwt[block.first]);
-    if (const auto found = std::find(block.sa.begin(), block.sa.end(), 0); found != block.sa.end())
-      whole_text = block.first + (found - block.sa.begin());
+  const auto store = [&](const Rows& rows) {
+    std::copy(rows.bwt.begin(), rows.bwt.end(), &bwt[rows.first]);
+    if (rows.whole_text_row != no_row) whole_text = rows.whole_text_row;
   };
-  build_into(copy.empty() ? text : std::span(copy), {{{.bwt = true}, store, true}}, options);
+  build_into(copy.empty() ? text : std::span(copy), {{{.bwt = true, .every = 0}, store}, true}, options);
   if (text.empty()) return 0;
   // The last symbol stands before the whole text in an index, and before the end marker here.
   const u8 last = bwt[whole_text];

@@ -30,7 +30,7 @@ void write_suffix_array(const Inputs& inputs, const ArrayFile& output, unsigned 
                        "-byte symbols; the file looks cut off.");
     }
     writer.begin_entries(text.size() / symbol_bytes);
-    build(context, text, symbol_bytes, {{{}, [&](const Block& block) { writer.write_entries(block.sa); }}});
+    build(context, text, symbol_bytes, {writer.request()});
     context.stats.records = reader.record_count();
     context.begin_phase("write");
     writer.commit();

@@ -1,33 +1,24 @@
-// The one path of every build: plan, sort, output.
+// The one path of every build, from a text that has been read and packed: plan, sort, sink.
 #pragma once
 
 #include "cpu/build/planner.hpp"
-#include "cpu/sort/partition/partition.hpp"
-#include "cpu/text/stored_text.hpp"
 
 namespace gpusa::detail {
 
-struct Target {
-  Output output;
-  // If the output goes to arrays in memory, an engine may also work in them directly.
-  void* sa = nullptr;
-  void* lcp = nullptr;
-  unsigned entry_bytes = 0;
-  Checkpoints checkpoints{};
-  bool resumable = false;
-  Team* team = nullptr;
+// How a build relates to others that make the same arrays.
+struct Sharing {
+  Team* team = nullptr;    // whose members all make this call, each for its own rows
+  bool resumable = false;  // it continues one that was interrupted, or may be continued itself
 };
-
-Target target_in_memory(void* sa, void* lcp, unsigned entry_bytes);
 
 // Throws InvalidArgument for options that no text could satisfy.
 void check_options(const Options& options, unsigned symbol_bytes);
 
 // Wider symbols are stored as their bytes, little-endian.
-void build(Context& context, StoredText& text, unsigned symbol_bytes, const Target& target);
+void build(Context& context, StoredText& text, unsigned symbol_bytes, const Output& output,
+           Sharing sharing = {});
 
 // The last step of build(), for a plan that is given.
-void run_plan(Context& context, const Plan& plan, std::span<const int> devices, StoredText& text,
-              unsigned symbol_bytes, const Target& target);
+void run_plan(Context& context, const Plan& plan, StoredText& text, const Output& output);
 
 }  // namespace gpusa::detail

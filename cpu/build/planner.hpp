@@ -1,57 +1,31 @@
-// The planner: one pure function from what is known of the text and the machine to a plan.
+// The planner: one pure function that asks every engine what it needs, and takes the quickest that fits.
 #pragma once
 
-#include <optional>
-
-#include "cpu/out_of_core/external.hpp"
-#include "cpu/sort/partition/partitions.hpp"
-#include "cpu/text/profile.hpp"
+#include "cpu/sort/engine.hpp"
 
 namespace gpusa::detail {
 
-struct Job {
-  u64 size = 0;
-  unsigned symbol_bytes = 1;
-  Extras extras;
-  unsigned caller_entry_bytes = 0;  // of the caller's arrays, which an engine may work in; 0 for a stream
-  bool wants_partitions = false;    // to be resumed, or shared between processes
-  TextProfile profile;
-
-  u64 held_bytes = 0;               // that the text takes now, of the budget
-  u64 unpacked_bytes = 0;           // that it would take as bytes
-  std::optional<u64> packed_bytes;  // and packed; none if it cannot be within the budget
-  u64 rare_letter_runs = 0;
-};
-
-struct Machine {
-  unsigned threads = 1;
-  u64 memory = 0;         // for the text and the sort
-  unsigned devices = 0;   // that may be used
-  u64 device_memory = 0;  // on each
+// What the text takes of the budget.
+struct TextBytes {
+  u64 now = 0;
+  u64 unpacked = 0;
+  bool must_unpack = false;  // and so hold both forms for a moment
+  bool must_pack = false;
 };
 
 struct Plan {
-  Algorithm algorithm = Algorithm::sais;
-  bool on_device = false;
-
-  // In memory:
-  unsigned entry_bytes = 4;
-  PrimitiveAlgorithm primitive = PrimitiveAlgorithm::doubling;
-  bool induce_lcp = false;
-  u64 device_bytes = 0;
-
-  // Streaming or external:
-  PartitionSettings partition;
-  ExternalSettings external;
-  u64 lane_capacity = 0;
+  const Engine* engine = nullptr;
+  Job job;  // with the threads and the memory that the engine gets
+  Need need;
+  std::string why_no_device;  // if there are cards, but nothing fits them
 };
 
-// Below this, a text is sorted by sais on the host without a look at it.
-inline constexpr u64 smallest_profiled_text = 256 * kib;
-// Below this, starting a device takes longer than the host takes to sort.
-inline constexpr u64 smallest_device_text = 4 * mib;
+// Every engine that there is.
+std::span<const Engine* const> all_engines();
 
-// With devices, the plan uses them or it throws a DeviceError. Throws OutOfMemory if nothing fits.
-Plan make_plan(const Job& job, const Machine& machine, const Options& options);
+// The job's memory is that for the text too. Of the options it heeds `algorithm` and `device`. With
+// `by_ranges`, an engine that can make some rows without the others comes first. Throws OutOfMemory, or a
+// DeviceError if it is the cards that are too small.
+Plan make_plan(const Job& job, const TextBytes& text, const Options& options, bool by_ranges = false);
 
 }  // namespace gpusa::detail

@@ -106,7 +106,7 @@ class Append {
     {
       StoredText stored(context_, draft.read(old_.size(), text.span()));
       build(context_, stored, 1,
-            target_in_memory(sa.data(), lcp.empty() ? nullptr : lcp.data(), sizeof(u32)));
+            output_in_memory(sa.data(), lcp.empty() ? nullptr : lcp.data(), sizeof(u32)));
     }
     write_prefix_table(draft, text.span(), writer);
     merge_arrays(context_, old_, {text.span(), sa.span(), lcp.span(), new_counts_}, writer);
@@ -121,7 +121,7 @@ class Append {
         text.append(draft.read(at, piece.span().first(std::min(piece.size(), size_ - at))));
     }
     text.finish();
-    write_arrays(context_, text, writer, draft.description, {});
+    write_arrays(context_, text, writer, draft.description);
   }
 
   Context& context_;

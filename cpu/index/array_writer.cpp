@@ -58,6 +58,20 @@ u8* ArrayWriter::reserve(u64 bytes) {
   return &buffer_[filled_];
 }
 
+RowRequest ArrayWriter::request() {
+  if (encoding_ == Encoding::text)
+    return {{sizeof(u64)}, [this](const Rows& rows) { write_entries(entries_of<u64>(rows.sa)); }};
+  return {{width_}, [this](const Rows& rows) {
+            if (rows.sa.size() <= buffer_.size() / 2) {
+              std::memcpy(reserve(rows.sa.size()), rows.sa.data(), rows.sa.size());
+              filled_ += rows.sa.size();
+            } else {
+              flush();
+              put(rows.sa);
+            }
+          }};
+}
+
 void ArrayWriter::write_entries(std::span<const u64> entries) {
   for (u64 done = 0; done < entries.size(); done += step) {
     const auto some = entries.subspan(done, std::min(step, entries.size() - done));
@@ -84,10 +98,12 @@ void ArrayWriter::write_symbols(std::span<const u8> symbols) {
   }
 }
 
-void ArrayWriter::flush() {
-  output_.file().write(context_, buffer_.data(), filled_);
-  const u64 before = std::exchange(written_, written_ + std::exchange(filled_, 0));
-  if (written_ / mib > before / mib) output_.file().start_sync(before / mib * mib, mib);
+void ArrayWriter::flush() { put(buffer_.span().first(std::exchange(filled_, 0))); }
+
+void ArrayWriter::put(std::span<const u8> bytes) {
+  output_.file().write(context_, bytes.data(), bytes.size());
+  const u64 synced = std::exchange(written_, written_ + bytes.size()) / mib * mib;
+  if (written_ >= synced + mib) output_.file().start_sync(synced, written_ / mib * mib - synced);
 }
 
 void ArrayWriter::commit() {

@@ -3,6 +3,7 @@
 
 #include <gpusa/files.hpp>
 
+#include "common/rows.hpp"
 #include "cpu/platform/output_file.hpp"
 
 namespace gpusa::detail {
@@ -16,6 +17,8 @@ class ArrayWriter {
   void begin_entries(u64 count);
   void begin_symbols(u64 count, u8 zero);
 
+  // A sink for a build, after begin_entries().
+  RowRequest request();
   void write_entries(std::span<const u64> entries);
   void write_symbols(std::span<const u8> symbols);
   void commit();
@@ -24,6 +27,7 @@ class ArrayWriter {
   void begin(u64 count);
   u8* reserve(u64 bytes);
   void flush();
+  void put(std::span<const u8> bytes);
 
   Context& context_;
   OutputFile output_;

@@ -5,6 +5,8 @@
 #include <gpusa/files.hpp>
 #include <numeric>
 
+#include "cpu/sort/output.hpp"
+
 namespace gpusa::detail {
 namespace {
 
@@ -135,11 +137,8 @@ Header read_header(const File& file, State state) {
 }
 
 void encode_entries(std::span<const u64> entries, unsigned width, u8* to) {
-  vectorised([from = entries.data(), count = entries.size(), width, to] {
-    for (u64 i = 0; width == 4 && i < count; ++i)
-      std::memcpy(to + 4 * i, std::array{static_cast<u32>(from[i])}.data(), 4);
-    for (u64 i = 0; width != 4 && i < count; ++i) std::memcpy(to + width * i, from + i, 8);
-  });
+  vectorised(
+      [&] { encode_entries(to, width, entries.size(), [from = entries.data()](u64 i) { return from[i]; }); });
 }
 
 void decode_entries(const u8* from, unsigned width, std::span<u64> entries) {

@@ -1,9 +1,9 @@
 #include "cpu/index/gaps.hpp"
 
+#include "common/portable.hpp"
 #include "cpu/platform/shared_counters.hpp"
 #include "cpu/text/common_prefix.hpp"
 #include "cpu/text/text_cursor.hpp"
-#include "common/primitives.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -13,44 +13,36 @@ constexpr u64 longest_chain = 64 * kib;
 
 class BackwardSearch {
  public:
-  BackwardSearch(Context& context, const Addition& addition)
-      : words_per_letter_(addition.sa.size() / 32 + 1) {
-    // Row 0 stays empty. It serves the letters that the addition lacks, and old separators, which precede all
-    // of it.
-    u64 rows = 1;
-    for (unsigned c = 1; c < 256; ++c) {
+  BackwardSearch(Context& context, const Addition& addition) {
+    // The letters that the addition lacks share an empty vector with the old separators, which precede all of
+    // it.
+    const u64 words_each = Bits::words_for(addition.sa.size());
+    words_ = context.allocate<Bits::Word>(
+        words_each *
+        (1 + std::count_if(addition.counts.begin() + 1, addition.counts.end(), [](u64 n) { return n > 0; })));
+    parallel_fill(context, words_.span(), Bits::Word{});
+    occurrences_.fill({words_.data(), words_each});
+    for (unsigned c = 1, used = 0; c < 256; ++c) {
       first_slot_[c] = static_cast<u32>(first_slot_[c - 1] + addition.counts[c - 1]);
-      if (addition.counts[c] > 0) row_[c] = words_per_letter_ * rows++;
+      if (addition.counts[c] > 0) occurrences_[c].words += words_each * ++used;
     }
-    words_ = context.allocate<Word>(rows * words_per_letter_);
-    parallel_fill(context, words_.span(), Word{});
-    for_each_index(context, addition.sa.size(), [&](u64 slot) {  // no two threads share a word
-      if (const u8 c = addition.symbol_before(slot); c != 0)
-        words_[row_[c] + slot / 32].bits |= u32{1} << (slot % 32);
+    for_each_index(context, addition.sa.size(), [&](u64 slot) {
+      if (const u8 c = addition.symbol_before(slot); c != 0) occurrences_[c].set(slot);
     });
-    for_each_task(context, rows, [&](u64 row) {
-      u32 total = 0;
-      for (Word& word : words_.span().subspan(row * words_per_letter_, words_per_letter_))
-        word.before = std::exchange(total, total + count_ones(word.bits));
-    });
+    for (unsigned c = 1; c < 256; ++c) {
+      if (addition.counts[c] > 0) count_ones_before(context, occurrences_[c]);
+    }
   }
 
   // Of the suffix that is c and then one with `rank` new suffixes before it.
-  u64 extend(u8 c, u64 rank) const {
-    const Word word = words_[row_[c] + rank / 32];
-    return u64{first_slot_[c]} + word.before + count_ones(word.bits & low_bits(rank % 32));
-  }
+  u64 extend(u8 c, u64 rank) const { return first_slot_[c] + occurrences_[c].ones_before(rank); }
 
  private:
-  struct Word {
-    u32 bits = 0;
-    u32 before = 0;
-  };
+  using Bits = RankedBits<u32>;
 
-  u64 words_per_letter_;
   std::array<u32, 256> first_slot_{};
-  std::array<u64, 256> row_{};
-  Buffer<Word> words_;
+  std::array<Bits, 256> occurrences_;  // in the addition's BWT
+  Buffer<Bits::Word> words_;
 };
 
 // Where a chain starts. The bounds' common prefixes spare most of a long match.

@@ -3,6 +3,7 @@
 
 #include "cpu/index/index_file.hpp"
 #include "cpu/platform/output_file.hpp"
+#include "cpu/platform/teamwork.hpp"
 #include "cpu/read/input_reader.hpp"
 
 namespace gpusa {
@@ -35,10 +36,7 @@ class IndexBuild {
     StoredText text(context_, reader_.text_limit());
     const Description description = read(text);
     const IndexWriter writer(context_, output_ ? output_->file() : shared_draft_, team_, description);
-    Target target;
-    target.resumable = options_.resume;
-    target.team = team_;
-    if (earlier_) target.checkpoints = find_checkpoints(*earlier_, description);
+    const u64 done = earlier_ ? count_finished_rows(*earlier_, description) : 0;
     if (output_) {
       output_->require_space(writer.layout().file_bytes);
       writer.begin();
@@ -49,7 +47,7 @@ class IndexBuild {
     writer.write_prefix_table(text);
 
     try {
-      write_arrays(context_, text, writer, description, target);
+      write_arrays(context_, text, writer, description, {team_, options_.resume}, done);
     } catch (const Error&) {
       if (output_ && team_ == nullptr && context_.stats.algorithm == Algorithm::partition)
         output_->keep_draft(true);
@@ -99,7 +97,7 @@ class IndexBuild {
                           records_.names.size());
   }
 
-  Checkpoints find_checkpoints(const IndexFile& earlier, const Description& description) {
+  u64 count_finished_rows(const IndexFile& earlier, const Description& description) {
     if (earlier.description.flags != description.flags) refuse_to_resume("other options");
     if (earlier.description != description) refuse_to_resume("another input");
     context_.begin_phase("resume");
@@ -117,11 +115,7 @@ class IndexBuild {
         done = std::min(done, earlier.intact_bytes(context_, section) / (bytes / description.symbols));
     }
     context_.notice("resuming at " + std::to_string(100 * done / description.symbols) + " % of the suffixes");
-    return {done, [&earlier](u64 slot) {
-              u64 position = 0;
-              earlier.read_entries(Section::sa, slot, {&position, 1});
-              return position;
-            }};
+    return done;
   }
 
   // The first member has made the file by the time that it broadcasts.
@@ -149,23 +143,21 @@ class IndexBuild {
 }  // namespace
 
 void write_arrays(Context& context, StoredText& text, const IndexWriter& writer,
-                  const Description& description, Target target) {
-  // The streams start where the engine does. Until then, this keeps their memory out of its plan.
-  Buffer<u8> reserved = context.allocate<u8>(3 * writer.stream_bytes() + kib);
-  std::vector<IndexWriter::Stream> streams;
-  target.output = {description.extras(), [&](const Block& block) {
-                     if (streams.empty()) {
-                       reserved = {};
-                       streams.emplace_back(writer, Section::sa, block.first * description.entry_bytes);
-                       streams.emplace_back(writer, Section::lcp, block.first * description.entry_bytes);
-                       streams.emplace_back(writer, Section::bwt, block.first);
-                     }
-                     streams[0].write_entries(block.sa);
-                     streams[1].write_entries(block.lcp);
-                     streams[2].write(block.bwt);
-                   }};
-  build(context, text, 1, target);
-  for (IndexWriter::Stream& stream : streams) stream.finish();
+                  const Description& description, Sharing sharing, u64 first_row) {
+  const Share own = own_share(sharing.team, description.symbols);
+  first_row = std::max(first_row, own.begin);
+  IndexWriter::Stream sa(writer, Section::sa, first_row * description.entry_bytes);
+  IndexWriter::Stream lcp(writer, Section::lcp, first_row * description.entry_bytes);
+  IndexWriter::Stream bwt(writer, Section::bwt, first_row);
+  const auto write = [&](const Rows& rows) {
+    sa.write(rows.sa);
+    lcp.write(rows.lcp);
+    bwt.write(rows.bwt);
+  };
+  const Extras extras = description.extras();
+  build(context, text, 1, {{{description.entry_bytes, extras.lcp, extras.bwt}, write, first_row, own.end}},
+        sharing);
+  for (IndexWriter::Stream* stream : {&sa, &lcp, &bwt}) stream->finish();
 }
 
 }  // namespace detail

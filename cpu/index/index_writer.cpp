@@ -19,10 +19,16 @@ IndexWriter::Stream::Stream(const IndexWriter& writer, Section section, u64 firs
 
 void IndexWriter::Stream::write(std::span<const u8> bytes) {
   while (!bytes.empty()) {
-    const u64 count = std::min<u64>(bytes.size(), capacity_ - filled_);
+    if (filled_ == 0 && bytes.size() >= chunk_bytes) {  // whole chunks need no copy
+      put(bytes.first(bytes.size() / chunk_bytes * chunk_bytes));
+      bytes = bytes.last(bytes.size() % chunk_bytes);
+      continue;
+    }
+    const u64 limit = bytes.size() >= 2 * chunk_bytes ? round_up(filled_, chunk_bytes) : capacity_;
+    const u64 count = std::min<u64>(bytes.size(), limit - filled_);
     std::memcpy(&buffer_[filled_], bytes.data(), count);
     bytes = bytes.subspan(count);
-    if ((filled_ += count) == capacity_) flush(capacity_);
+    if ((filled_ += count) == limit) flush(limit);
   }
 }
 
@@ -46,17 +52,22 @@ void IndexWriter::Stream::finish() {
 }
 
 void IndexWriter::Stream::flush(u64 bytes) {
-  writer_.write_at(extent_.offset + start_ + skipped_, buffer_.span().subspan(skipped_, bytes - skipped_));
+  put(buffer_.span().first(bytes));
+  std::memmove(buffer_.data(), &buffer_[bytes],
+               filled_ -= bytes);  // the rest of an entry that straddles the end
+}
+
+// The bytes from start_ on, and the checksums of the chunks that they hold whole.
+void IndexWriter::Stream::put(std::span<const u8> bytes) {
+  writer_.write_at(extent_.offset + start_ + skipped_, bytes.subspan(skipped_));
   std::vector<u64> checksums;
-  for (u64 at = round_up(skipped_, chunk_bytes); at < bytes; at += chunk_bytes) {
+  for (u64 at = round_up(skipped_, chunk_bytes); at < bytes.size(); at += chunk_bytes) {
     const u64 size = std::min(chunk_bytes, extent_.padded_bytes() - start_ - at);
-    if (at + size <= bytes) checksums.push_back(checksum(buffer_.span().subspan(at, size)));
+    if (at + size <= bytes.size()) checksums.push_back(checksum(bytes.subspan(at, size)));
   }
   writer_.write_at(extent_.checksums_offset + divide_up(start_ + skipped_, chunk_bytes) * sizeof(u64),
                    {reinterpret_cast<const u8*>(checksums.data()), checksums.size() * sizeof(u64)});
-  std::memmove(buffer_.data(), &buffer_[bytes],
-               filled_ -= bytes);  // the rest of an entry that straddles the end
-  start_ += bytes;
+  start_ += bytes.size();
   skipped_ = 0;
 }
 

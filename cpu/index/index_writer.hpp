@@ -25,6 +25,7 @@ class IndexWriter {
 
    private:
     void flush(u64 bytes);
+    void put(std::span<const u8> bytes);
 
     const IndexWriter& writer_;
     Extent extent_;

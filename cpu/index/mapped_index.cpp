@@ -3,7 +3,7 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 
-#include "common/primitives.hpp"
+#include "common/portable.hpp"
 
 namespace gpusa::detail {
 namespace {

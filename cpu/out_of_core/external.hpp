@@ -1,9 +1,16 @@
-// For texts that do not fit memory even when packed.
+// For texts that do not fit memory even when packed: pipelines of sorts and scans on one external sorter
+// (Dementiev, Kärkkäinen, Mehnert and Sanders 2008). With GPUs, those sort the runs and the merges' batches.
 #pragma once
 
 #include "cpu/out_of_core/pipeline.hpp"
+#include "cpu/sort/engine.hpp"
 
 namespace gpusa::detail {
+
+extern const Engine external_dc3_engine;
+extern const Engine external_doubling_engine;
+extern const Engine device_external_dc3_engine;
+extern const Engine device_external_doubling_engine;
 
 struct ExternalSettings {
   Algorithm algorithm = Algorithm::external_dc3;
@@ -12,12 +19,7 @@ struct ExternalSettings {
   unsigned entry_bytes = 4;
 };
 
-// Records keep a flag beside a position.
-constexpr unsigned external_entry_bytes(u64 n) { return n < u64{1} << 31 ? 4 : 8; }
-
-// The most temporary disk that any of the pipelines holds at once.
-constexpr u64 external_disk_bytes(u64 n) { return 10 * n * external_entry_bytes(n); }
-
+// The engines' run, for settings that are given. `key_sorter` may be null.
 void sort_externally(Context& context, const TextSource& text, const ExternalSettings& settings,
                      KeySorter* key_sorter, const Output& output);
 

@@ -66,7 +66,7 @@ class ExternalLcp {
     sort([&](u64 p) {
       by_position.push({static_cast<Entry>(p), std::exchange(previous, static_cast<Entry>(p)), slot++});
     });
-    pipeline_.context.begin_phase(output_.extras.lcp ? "lcp" : "bwt", 4);
+    pipeline_.context.begin_phase(output_.format.lcp ? "lcp" : "bwt", 4);
     by_position.sort();
     find_irreducible(by_position);
     compare_irreducible();
@@ -86,7 +86,7 @@ class ExternalLcp {
       const auto [p, other, slot] = by_position.pop();
       const u8 c = text.at(p);
       const bool is_zero =
-          !output_.extras.lcp || slot == bucket_begin[c] || (pipeline_.context.is_collection() && c == 0);
+          !output_.format.lcp || slot == bucket_begin[c] || (pipeline_.context.is_collection() && c == 0);
       const Kind kind = is_zero ? zero : other == expected ? one_less : irreducible;
       if (kind == irreducible) pairs_.push({static_cast<Entry>(other / window_bytes_), p, other});
       slots.push({slot, kind});
@@ -119,7 +119,7 @@ class ExternalLcp {
     }
     by_slot.sort();
     pipeline_.context.advance(1);
-    BlockWriter writer(output_, 0);
+    RowWriter writer(output_, 0);
     while (!by_slot.empty()) {
       const auto entry = by_slot.pop();
       writer.push(entry[1], entry[2], static_cast<u8>(entry[3]));
@@ -142,8 +142,8 @@ class ExternalLcp {
 template <class Entry>
 void output_externally(const Pipeline& pipeline, FunctionRef<void(SuffixConsumer)> sort,
                        const Output& output) {
-  if (output.extras.lcp || output.extras.bwt) return ExternalLcp<Entry>(pipeline, output).run(sort);
-  BlockWriter writer(output, 0);
+  if (output.format.lcp || output.format.bwt) return ExternalLcp<Entry>(pipeline, output).run(sort);
+  RowWriter writer(output, 0);
   sort([&](u64 p) { writer.push(p, 0, 0); });
   writer.flush();
 }

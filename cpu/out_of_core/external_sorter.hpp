@@ -109,11 +109,8 @@ class ExternalSorter {
           });
     };
     count < task_limit ? fill(0, count) : for_each_range(pipeline_.context, count, fill);
-    const bool on_device =
-        skipped == 0 && pipeline_.key_sorter != nullptr && count <= pipeline_.key_sorter->capacity() &&
-        pipeline_.key_sorter->sort({words, count}, std::array<u32, 2>{0, static_cast<u32>(count)},
-                                   index_bits_, index_bits_ + width);
-    if (!on_device) pipeline_.words.sort(words, count, index_bits_);
+    pipeline_.words.sort(words, count, index_bits_,
+                         skipped == 0 || count >= task_limit ? pipeline_.key_sorter : nullptr);
     if (skipped + width == total_bits_) return;
 
     const auto order_ties = [&](u64 begin, u64 end) {

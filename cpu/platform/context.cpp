@@ -1,10 +1,8 @@
 #include "cpu/platform/context.hpp"
 
-#include <oneapi/tbb/global_control.h>
-#include <oneapi/tbb/task_arena.h>
-
 #include <algorithm>
 
+#include "cpu/platform/arena.hpp"
 #include "cpu/platform/limits.hpp"
 
 namespace gpusa {
@@ -54,24 +52,22 @@ void Context::run(const Options& options, u64 symbols, FunctionRef<void(Context&
   try {
     Context context(options, symbols);
     context.check_cancelled();
-    if (context.threads_ == 1) {
-      body(context);
-    } else {
-      // TBB prints a warning if an arena asks for more threads than the process allows.
-      const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-      tbb::task_arena(static_cast<int>(std::min<u64>(context.threads_, allowed))).execute([&] {
-        body(context);
-      });
-    }
+    run_in_arena(context.threads_, [&] { body(context); });
     context.finish();
   } catch (const std::bad_alloc&) {
     throw OutOfMemory("out of memory; set a memory budget that the machine can meet");
   }
 }
 
-unsigned Context::thread_index() const {
-  return threads_ == 1 ? 0 : tbb::this_task_arena::current_thread_index();
+void Context::with_threads(unsigned count, FunctionRef<void()> body) {
+  if (count >= threads_) return body();
+  const auto restore = [all = threads_](unsigned* threads) { *threads = all; };
+  const std::unique_ptr<unsigned, decltype(restore)> lowered(&threads_, restore);
+  stats.threads = threads_ = count;
+  run_in_arena(count, body);
 }
+
+unsigned Context::thread_index() const { return threads_ == 1 ? 0 : arena_slot(); }
 
 u64 Context::budget() {
   if (budget_ == 0) {
@@ -141,7 +137,7 @@ void Context::finish() {
   end_phase();
   stats.serial_seconds = stopwatch_seconds_[0] - stopwatch_seconds_[1];
   for (const auto& phase : stats.seconds) stats.serial_seconds += phase.second;
-  stats.threads = threads_;
+  if (stats.threads == 0) stats.threads = threads_;
   stats.peak_host_bytes = memory_->peak();
   stats.temp_bytes_written = temp_bytes_written;
   stats.temp_bytes_read = temp_bytes_read;

@@ -27,6 +27,8 @@ class Context {
   void set_kind(TextKind kind) { kind_ = kind; }
 
   unsigned threads() const { return threads_; }
+  // Runs `body` on no more than so many of them.
+  void with_threads(unsigned count, FunctionRef<void()> body);
   // Below threads(), and unique among the tasks that are running.
   unsigned thread_index() const;
 

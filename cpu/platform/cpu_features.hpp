@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "common/portable.hpp"
 
@@ -41,6 +42,11 @@ T load_unaligned(const void* from) {
   T value;
   std::memcpy(&value, from, sizeof value);
   return value;
+}
+
+template <class T>
+void store_unaligned(void* to, T value) {
+  std::memcpy(to, &value, sizeof value);
 }
 
 inline void prefetch(const void* address) { __builtin_prefetch(address); }

@@ -8,18 +8,13 @@
 #include <cstring>
 #include <gpusa/error.hpp>
 
+#include "cpu/platform/sanitizers.hpp"
+
 namespace gpusa::detail {
 namespace {
 
-#ifndef __has_feature
-#define __has_feature(name) 0  // NOLINT(bugprone-reserved-identifier): clang's, which older GCC lacks
-#endif
-
-#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
-constexpr u64 smallest_mapping = ~u64{0};  // the sanitizer guards only the heap
-#else
-constexpr u64 smallest_mapping = 256 * kib;  // malloc would keep larger blocks resident after a free
-#endif
+// malloc would keep larger blocks resident after a free. But the sanitizer guards only the heap.
+constexpr u64 smallest_mapping = sanitizes_addresses ? ~u64{0} : 256 * kib;
 
 [[noreturn]] void refuse(u64 bytes) {
   throw OutOfMemory("cannot allocate " + format_size(bytes) +

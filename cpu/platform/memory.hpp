@@ -3,6 +3,7 @@
 
 #include <map>
 #include <mutex>
+#include <new>
 #include <span>
 #include <string>
 #include <utility>
@@ -10,9 +11,6 @@
 #include "common/portable.hpp"
 
 namespace gpusa::detail {
-
-inline constexpr u64 kib = u64{1} << 10;
-inline constexpr u64 mib = u64{1} << 20;
 
 // As the command line takes it, rounded up: "96M".
 std::string format_size(u64 bytes);
@@ -43,6 +41,16 @@ class Memory {
   u64 used_ = 0;
   u64 peak_ = 0;
 };
+
+// Ends the life of what lies in the memory, and starts that of `count` elements with no value. Reaching the
+// same bytes through two types by a cast would let the compiler reorder the accesses.
+template <class T>
+T* reuse_as(void* memory, u64 count) {
+  static_assert(std::is_trivially_destructible_v<T>);
+  GPUSA_ASSERT(reinterpret_cast<u64>(memory) % alignof(T) == 0);
+  asm volatile("" : : "r"(memory) : "memory");  // what was stored before stays before
+  return std::launder(static_cast<T*>(static_cast<void*>(::new (memory) std::byte[bytes_of<T>(count)])));
+}
 
 // An array of trivial elements that starts uninitialised.
 template <class T>

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "common/ranked_bits.hpp"
 #include "cpu/platform/context.hpp"
 #include "cpu/platform/cpu_features.hpp"
 
@@ -27,8 +28,12 @@ class Stripes {
  public:
   static constexpr u64 default_per_thread = 4;  // enough to even out threads that are held up
 
+  static constexpr u64 most_for(unsigned threads, u64 per_thread = default_per_thread) {
+    return threads == 1 ? 1 : threads * per_thread;
+  }
+
   Stripes(const Context& context, u64 size, u64 per_thread = default_per_thread)
-      : Stripes(size, context.threads() == 1 ? 1 : context.threads() * per_thread) {}
+      : Stripes(size, most_for(context.threads(), per_thread)) {}
   Stripes(u64 size, u64 most)
       : size_(size), step_(round_up(divide_up(std::max<u64>(size, 1), std::max<u64>(most, 1)), 64)) {}
 
@@ -72,6 +77,25 @@ std::vector<u64> stripe_offsets(Context& context, const Stripes& stripes, const 
   for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) { offsets[s + 1] = count(begin, end); });
   for (u64 s = 0; s < stripes.count(); ++s) offsets[s + 1] += offsets[s];
   return offsets;
+}
+
+// Once the bits are set, fills in their counts.
+template <class Count>
+void count_ones_before(Context& context, RankedBits<Count>& bits) {
+  constexpr u64 words_per_stripe = 16 * kib;  // fewer are not worth a thread
+  const Stripes stripes(bits.word_count,
+                        std::min(Stripes::most_for(context.threads()), bits.word_count / words_per_stripe));
+  const auto offsets = stripe_offsets(context, stripes, [words = bits.words](u64 begin, u64 end) {
+    u64 ones = 0;
+    for (u64 w = begin; w < end; ++w)
+      words[w].before = static_cast<Count>(std::exchange(ones, ones + count_ones(words[w].bits)));
+    return ones;
+  });
+  for_each_stripe(context, stripes, [&, words = bits.words](u64 s, u64 begin, u64 end) {
+    for (u64 w = begin, base = offsets[s]; base != 0 && w < end; ++w)
+      words[w].before += static_cast<Count>(base);
+  });
+  bits.total = offsets.back();
 }
 
 template <class From, class To>

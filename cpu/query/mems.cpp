@@ -1,9 +1,9 @@
 // Maximal exact matches from sparse seeds. A match of L symbols holds a whole seed of k symbols that starts
 // at a multiple of L - k + 1 in the query, so only those are looked up. It is reported at the first that it
 // holds.
+#include "common/portable.hpp"
 #include "cpu/query/search.hpp"
 #include "cpu/text/common_prefix.hpp"
-#include "common/primitives.hpp"
 
 namespace gpusa::detail {
 namespace {

@@ -1,9 +1,9 @@
 #include <variant>
 
-#include "cpu/query/bottom_up.hpp"
+#include "common/portable.hpp"
 #include "cpu/index/mapped_index.hpp"
+#include "cpu/query/bottom_up.hpp"
 #include "cpu/text/common_prefix.hpp"
-#include "common/primitives.hpp"
 
 namespace gpusa {
 namespace {

@@ -7,8 +7,14 @@
 namespace gpusa::detail {
 
 template <class Entry>
-constexpr u64 dense_names_bytes(u64 n) {
-  return n * 3 * sizeof(Entry) + n / 2 + Arena::fixed_overhead;
+constexpr u64 dense_text_bytes(u64 n) {
+  return bytes_of<Entry>(n) + bytes_of<u64>(n / 64 + 1);
+}
+
+// Beside the result: the keys, twice.
+template <class Entry>
+constexpr u64 naming_bytes(u64 n) {
+  return bytes_of<Entry>(2 * n) + selection_bytes<Entry>(n) + Arena::fixed_overhead;
 }
 
 // One radix sort of the positions by symbol, in `sa`, so the alphabet may be as sparse as it likes.
@@ -16,7 +22,7 @@ template <class Entry, class Symbol>
 DenseText<Entry> give_dense_names(Context& context, std::span<const Symbol> text, Entry* sa) {
   const u64 size = text.size();
   DenseText<Entry> dense{context.allocate<Entry>(size), 0, context.allocate<u64>(size / 64 + 1)};
-  TbbBackend backend(context, dense_names_bytes<Entry>(size) - size * sizeof(Entry));
+  TbbBackend backend(context, naming_bytes<Entry>(size));
   Pairs<Entry, Entry> pairs{backend.arena.template take<Entry>(size),
                             backend.arena.template take<Entry>(size), sa, dense.names.data()};
   std::atomic<u64> any_bits = 0;

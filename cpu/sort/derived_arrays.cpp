@@ -1,54 +1,59 @@
 #include "cpu/sort/derived_arrays.hpp"
 
 namespace gpusa::detail {
+namespace {
 
-// Threads gather the scattered parts of the blocks ahead of the sink.
+constexpr u64 rows_per_task = 8 * rows_per_block;
+
+u64 tasks_in_flight(unsigned threads) { return u64{2} * threads; }
+u64 rows_in_flight(u64 size, unsigned threads) {
+  return std::min(size, tasks_in_flight(threads) * rows_per_task);
+}
+
+}  // namespace
+
+u64 output_arrays_bytes(const RowFormat& format, u64 size, unsigned threads) {
+  return rows_in_flight(size, threads) * ((format.lcp ? sizeof(u64) : 0) + (format.bwt ? sizeof(u8) : 0));
+}
+
+// Threads gather the scattered parts of the rows ahead of the sink.
 template <class Entry>
 void output_arrays(Context& context, const SortedArrays<Entry>& arrays, const Output& output) {
-  constexpr u64 per_task = 8 * BlockWriter::capacity;
   const u64 size = arrays.sa.size();
-  const u64 tasks = divide_up(size, per_task);
-  const u64 in_flight = std::clamp<u64>(tasks, 1, u64{2} * context.threads());
-  const auto lcp = context.allocate<u64>(output.extras.lcp ? std::min(size, in_flight * per_task) : 0);
-  const auto bwt = context.allocate<u8>(output.extras.bwt ? std::min(size, in_flight * per_task) : 0);
+  const u64 in_flight = tasks_in_flight(context.threads());
+  const auto lcp = context.allocate<u64>(output.format.lcp ? rows_in_flight(size, context.threads()) : 0);
+  const auto bwt = context.allocate<u8>(output.format.bwt ? rows_in_flight(size, context.threads()) : 0);
   context.begin_phase("write", size);
 
   const auto gather = [&](u64 task) {
-    const u64 first = task * per_task;
-    const u64 count = std::min(per_task, size - first);
+    const u64 first = task * rows_per_task;
+    const u64 count = std::min(rows_per_task, size - first);
     const Entry* const sa = arrays.sa.data() + first;
-    const u64 at = task % in_flight * per_task;
-    if (output.extras.lcp && arrays.lcp != nullptr) {
+    const u64 at = task % in_flight * rows_per_task;
+    if (output.format.lcp && arrays.lcp != nullptr) {
       std::copy_n(arrays.lcp + first, count, &lcp[at]);
-    } else if (output.extras.lcp) {
+    } else if (output.format.lcp) {
       for_each_prefetched(
           0, count, [&](u64 i) { return arrays.plcp + sa[i]; },
           [&](u64 i) { lcp[at + i] = arrays.plcp[sa[i]]; });
     }
-    if (output.extras.bwt && arrays.bwt != nullptr) {
-      std::copy_n(arrays.bwt + first, count, &bwt[at]);
-    } else if (output.extras.bwt) {
-      for_each_prefetched(
-          0, count, [&](u64 i) { return arrays.text + sa[i]; },
-          [&](u64 i) { bwt[at + i] = arrays.text[(sa[i] == 0 ? size : sa[i]) - 1]; });
-    }
+    if (!output.format.bwt) return;
+    for_each_prefetched(
+        0, count, [&](u64 i) { return arrays.text + sa[i]; },
+        [&](u64 i) { bwt[at + i] = arrays.text[(sa[i] == 0 ? size : sa[i]) - 1]; });
   };
   const auto send = [&](u64 task) {
-    std::array<u64, BlockWriter::capacity> sa;
-    const u64 end = std::min(size, (task + 1) * per_task);
-    for (u64 first = task * per_task, at = task % in_flight * per_task; first < end;
-         first += sa.size(), at += sa.size()) {
-      const u64 count = std::min<u64>(sa.size(), end - first);
-      std::copy_n(arrays.sa.data() + first, count, sa.data());
-      output.sink({first,
-                   {sa.data(), count},
-                   lcp.empty() ? lcp.span() : lcp.span().subspan(at, count),
-                   bwt.empty() ? bwt.span() : bwt.span().subspan(at, count)});
-    }
-    context.advance(end - task * per_task);
+    const u64 first = task * rows_per_task;
+    const u64 count = std::min(rows_per_task, size - first);
+    const u64 at = task % in_flight * rows_per_task;
+    emit_rows(
+        output, first, count, [sa = arrays.sa.data() + first](u64 i) -> u64 { return sa[i]; },
+        [at, from = lcp.data()](u64 i) { return from[at + i]; },
+        [at, from = bwt.data()](u64 i) { return from[at + i]; });
+    context.advance(count);
   };
   for_each_in_order(
-      context, tasks, in_flight,
+      context, divide_up(size, rows_per_task), in_flight,
       [&](u64 task) {
         gather(task);
         if (output.any_order) send(task);

@@ -63,41 +63,30 @@ void compute_lcp(Context& context, std::span<const Symbol> text, std::span<const
 template <class Symbol, class Entry>
 void compute_documents(Context& context, std::span<const Symbol> text, std::span<const Entry> sa,
                        Entry* documents) {
-  struct Word {
-    u64 separators;
-    u64 before;
-  };
-  const Buffer<Word> words = context.allocate<Word>(text.size() / 64 + 1);
-  const Stripes stripes(context, text.size());
-  const auto offsets = stripe_offsets(context, stripes, [&](u64 begin, u64 end) {
-    return std::count(text.data() + begin, text.data() + end, 0);
+  using Bits = RankedBits<Entry>;
+  const auto words = context.allocate<typename Bits::Word>(Bits::words_for(text.size()));
+  Bits separators{words.data(), words.size()};
+  parallel_fill(context, words.span(), typename Bits::Word{});
+  for_each_index(context, text.size(), [=](u64 p) {
+    if (text[p] == 0) separators.set(p);
   });
-  for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
-    for (u64 before = offsets[s]; begin < end; begin += 64) {
-      u64 separators = 0;
-      for (u64 p = begin; p < std::min(end, begin + 64); ++p) separators |= u64{text[p] == 0} << (p % 64);
-      words[begin / 64] = {separators, std::exchange(before, before + count_ones(separators))};
-    }
-  });
+  count_ones_before(context, separators);
   for_each_entry(
-      context, sa, [&](u64 p) { return &words[p / 64]; },
-      [&](u64 i, u64 p) {
-        documents[i] = static_cast<Entry>(words[p / 64].before +
-                                          count_ones(words[p / 64].separators & low_bits(p % 64)));
-      });
+      context, sa, [&](u64 p) { return &separators.word_of(p); },
+      [&](u64 i, u64 p) { documents[i] = static_cast<Entry>(separators.ones_before(p)); });
 }
 
-// What an engine has left in memory. Of each pair, the output takes the first that is there.
+// What an engine has left in memory. The output takes `lcp` if it is there, and else `plcp`.
 template <class Entry>
 struct SortedArrays {
   std::span<const Entry> sa;
   const Entry* lcp = nullptr;
   const Entry* plcp = nullptr;
-  const u8* bwt = nullptr;
+
   const u8* text = nullptr;
 };
 
-constexpr u64 output_arrays_bytes(unsigned threads) { return u64{threads} * 2 * 8 * sizeof(BlockWriter); }
+u64 output_arrays_bytes(const RowFormat& format, u64 size, unsigned threads);
 
 template <class Entry>
 void output_arrays(Context& context, const SortedArrays<Entry>& arrays, const Output& output);

@@ -1,11 +1,40 @@
+// What the host's engines that hold the whole suffix array share: entry widths, wide symbols, LCP and output.
 #pragma once
 
-#include "cpu/build/build.hpp"
+#include "cpu/sort/engine.hpp"
+#include "cpu/text/dense_text.hpp"
 
 namespace gpusa::detail {
 
-// Runs an engine that holds the whole suffix array.
-void sort_in_memory(Context& context, const Plan& plan, int device, std::span<const u8> text,
-                    unsigned symbol_bytes, const Target& target);
+template <class Entry>
+struct InMemorySorter {
+  u64 (*bytes)(const Job& job);  // beside the text and the arrays
+  // `induced_lcp` is null unless the job asks for that.
+  void (*sort_bytes)(Context& context, const Job& job, std::span<const u8> text, Entry* sa,
+                     Entry* induced_lcp);
+  void (*sort_names)(Context& context, const Job& job, const DenseText<Entry>& text, Entry* sa);
+};
+
+struct InMemoryMethod {
+  double rate;
+  u64 narrow_limit;  // the longest text for 32-bit entries
+  InMemorySorter<u32> narrow;
+  InMemorySorter<u64> wide;
+
+  Need need(const Job& job) const;
+  void run(Context& context, const Job& job, const StoredText& text, const Output& output) const;
+};
+
+template <const InMemoryMethod& method>
+constexpr Engine in_memory_engine(Algorithm algorithm) {
+  return {algorithm,
+          Device::cpu,
+          TextForm::bytes,
+          true,
+          [](const Job& job) { return method.need(job); },
+          [](Context& context, const Job& job, const StoredText& text, const Output& output) {
+            method.run(context, job, text, output);
+          }};
+}
 
 }  // namespace gpusa::detail

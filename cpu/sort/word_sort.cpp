@@ -3,6 +3,7 @@
 #include <array>
 
 #include "cpu/platform/parallel.hpp"
+#include "cuda/device.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -107,13 +108,18 @@ void radix_sort(u64* words, u64 count, u64* scratch, unsigned low_bit) {
 
 }  // namespace
 
-void WordSorter::sort(u64* words, u64 count, unsigned low_bit) const {
-  sort(words, count, low_bit, 2 * bits_for(count));
+void WordSorter::sort(u64* words, u64 count, unsigned low_bit, KeySorter* device) const {
+  sort(words, count, low_bit, device, 2 * bits_for(count));
 }
 
-void WordSorter::sort(u64* words, u64 count, unsigned low_bit, unsigned splits_left) const {
+void WordSorter::sort(u64* words, u64 count, unsigned low_bit, KeySorter* device,
+                      unsigned splits_left) const {
+  if (device != nullptr && count <= device->capacity()) {
+    if (count == 0 || device->sort({words, count}, low_bit)) return;
+    device = nullptr;
+  }
   if (count <= counting_limit) return vectorised([=] { sort_by_counting(words, count); });
-  if (count >= radix_limit && count <= per_thread_) {
+  if (count >= radix_limit && count <= per_thread_ && device == nullptr) {
     u64* const scratch = scratch_ + context_.thread_index() * per_thread_;
     return vectorised([=] { radix_sort(words, count, scratch, low_bit); });
   }
@@ -128,7 +134,7 @@ void WordSorter::sort(u64* words, u64 count, unsigned low_bit, unsigned splits_l
     done = above == 0 ? count : less + move_lesser_first(words + less, count - less, above);
   }
   const auto sort_side = [&](u64 side) {
-    sort(words + side * done, side == 0 ? less : count - done, low_bit, splits_left - 1);
+    sort(words + side * done, side == 0 ? less : count - done, low_bit, device, splits_left - 1);
   };
   if (count >= task_limit) return for_each_task(context_, 2, sort_side);
   sort_side(0);

@@ -5,6 +5,8 @@
 
 namespace gpusa::detail {
 
+class KeySorter;
+
 class WordSorter {
  public:
   // Each thread gets an equal part of `scratch`. Ranges longer than that are first split in place.
@@ -15,10 +17,11 @@ class WordSorter {
   static constexpr u64 useful_scratch = 128 * kib;
 
   // Sorts by the bits from `low_bit` up. Words with equal keys end up in any order. No two words are equal.
-  void sort(u64* words, u64 count, unsigned low_bit) const;
+  // With a `device`, they are split here until the pieces fit it, and those are sorted there.
+  void sort(u64* words, u64 count, unsigned low_bit, KeySorter* device = nullptr) const;
 
  private:
-  void sort(u64* words, u64 count, unsigned low_bit, unsigned splits_left) const;
+  void sort(u64* words, u64 count, unsigned low_bit, KeySorter* device, unsigned splits_left) const;
 
   Context& context_;
   u64* scratch_;

@@ -19,7 +19,7 @@ RunCounts& RunCounts::sample(const TextSource& text) {
   return *this;
 }
 
-Alphabet Alphabet::choose(const RunCounts& counts, bool collection, unsigned least_bits) {
+Alphabet choose_alphabet(const RunCounts& counts, bool collection, unsigned least_bits) {
   // Of the symbols that start no run, one that comes in long runs is the last to get a code, and bases are
   // the first, since a genome may well open with a long run of N.
   const auto& runs = counts.runs;

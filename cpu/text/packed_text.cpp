@@ -7,8 +7,9 @@
 namespace gpusa::detail {
 namespace {
 
-constexpr u64 block = 64;     // symbols that are packed, and tested for rare ones, at once
-constexpr u64 padding = 128;  // bytes after the last code, which windows and vector scans may read
+constexpr u64 block = 64;  // symbols that are packed, and tested for rare ones, at once
+constexpr u64 padding = PackedView::padding;
+constexpr u64 stripes_per_thread = 2;
 
 // Packs `block` symbols. Returns whether any is rare.
 bool pack_block(const Alphabet& alphabet, const u8* __restrict symbols, u8* __restrict codes) {
@@ -83,25 +84,69 @@ u64 code_bytes(u64 symbols, unsigned bits) { return divide_up(symbols * bits, 8)
 // A directory of about two blocks a run makes most look-ups end at once.
 u64 directory_size(u64 symbols, u64 runs) { return std::min(symbols / 16, std::max(16 * kib, 2 * runs)) + 3; }
 
+bool are_too_many(u64 letter_runs, u64 symbols) { return letter_runs > 16 + symbols / symbols_per_rare_run; }
+
+// The runs of rare letters that start in [begin, end), and the separators there.
+std::array<u64, 2> count_runs(const Alphabet& alphabet, bool collection, const u8* text, u64 begin, u64 end) {
+  const auto count = [&](const auto& is_rare) {
+    u32 letters = begin == 0 && is_rare(text[0]) && !(collection && text[0] == 0);
+    u32 zeros = begin == 0 && text[0] == 0;
+    for (u64 p = std::max<u64>(begin, 1); p < end; ++p) {
+      letters += is_rare(text[p]) & (text[p] != text[p - 1]) & !(collection & (text[p] == 0));
+      zeros += text[p] == 0;
+    }
+    return std::array<u64, 2>{letters, collection ? zeros : 0};
+  };
+  if (alphabet.bits == 8) return count([](u8) { return false; });
+  if (alphabet.bits == 4) return count([&](u8 c) { return alphabet.is_rare[c]; });
+  return count([s = load_unaligned<std::array<u8, 4>>(alphabet.symbol_of.data())](u8 c) -> bool {
+    return (c != s[0]) & (c != s[1]) & (c != s[2]) & (c != s[3]);
+  });
+}
+
+// While it is packed, a run that crosses stripes is listed in pieces.
+u64 runs_with_pieces(const Context& context, u64 runs) {
+  return runs + stripes_per_thread * context.threads();
+}
+
 }  // namespace
+
+Packing measure_packing(Context& context, std::span<const u8> text) {
+  const bool collection = context.is_collection();
+  const RunCounts counts = RunCounts().sample(ByteText(text));
+  for (unsigned least_bits = 2;;) {
+    const Alphabet alphabet = choose_alphabet(counts, collection, least_bits);
+    std::atomic<u64> letter_runs = 0;
+    std::atomic<u64> separators = 0;
+    for_each_range(context, alphabet.bits < 8 || collection ? text.size() : 0, [&](u64 begin, u64 end) {
+      const auto [letters, zeros] = count_runs(alphabet, collection, text.data(), begin, end);
+      letter_runs += letters;
+      separators += zeros;
+    });
+    least_bits = 2 * alphabet.bits;
+    if (are_too_many(letter_runs, text.size())) continue;
+    const u64 runs = letter_runs + separators;
+    return {alphabet, runs, letter_runs,
+            code_bytes(text.size(), alphabet.bits) + bytes_of<RareRun>(runs_with_pieces(context, runs) + 1) +
+                bytes_of<u32>(directory_size(text.size(), runs))};
+  }
+}
 
 PackedText::PackedText(Context& context, const Alphabet& alphabet)
     : context_(&context), alphabet_(alphabet), codes_(context.memory(), 0), runs_(context.memory(), 0) {}
 
-std::unique_ptr<PackedText> PackedText::pack(Context& context, const TextSource& text, u64 limit) {
-  auto packed = std::make_unique<PackedText>(
-      context, Alphabet::choose(RunCounts().sample(text), context.is_collection()));
-  if (!packed->reserve(text.size(), 0, limit)) return nullptr;
-  // Untouched, the buffer costs nothing when the text is in memory already.
-  const Buffer<u8> buffer = context.allocate<u8>(
-      std::clamp<u64>(std::min(limit / 16, text.size()), block, context.threads() * 2 * mib));
-  for (u64 first = 0; first < text.size(); first += buffer.size()) {
-    const auto symbols = text.read(first, buffer.span().first(std::min(buffer.size(), text.size() - first)));
-    if (!packed->append(symbols, limit)) return nullptr;
-    context.advance(symbols.size());
+PackedText::PackedText(Context& context, std::span<const u8> text, const Packing& packing)
+    : PackedText(context, packing.alphabet) {
+  constexpr u64 no_limit = ~u64{0};
+  may_widen_ = false;
+  if (!reserve(text.size(), runs_with_pieces(context, packing.runs), no_limit))
+    throw InputError("the text has too many separators and rare symbols to be packed");
+  const u64 step = context.threads() * 4 * mib;  // between reports
+  for (u64 first = 0; first < text.size(); first += step) {
+    append(text.subspan(first, std::min(step, text.size() - first)), no_limit);
+    context.advance(size_ - first);
   }
-  packed->finish();
-  return packed;
+  finish();
 }
 
 bool PackedText::reserve(u64 symbols, u64 runs, u64 limit) {
@@ -136,7 +181,7 @@ bool PackedText::append(std::span<const u8> symbols, u64 limit) {
   // Stripes start at whole bytes. The first pass packs and counts the runs; a second lists them, if any.
   const u64 skew = size_ % block;
   const Stripes stripes(skew + symbols.size(),
-                        std::min<u64>(context_->threads() * u64{2}, symbols.size() / (64 * kib)));
+                        std::min<u64>(context_->threads() * stripes_per_thread, symbols.size() / (64 * kib)));
   const auto pack_stripe = [&](u64 begin, u64 end, const auto& found) {
     const u64 from = minus_or_zero(begin, skew);
     pack_symbols(alphabet_, collection, symbols.subspan(from, end - skew - from), size_ + from, codes_.data(),
@@ -153,7 +198,7 @@ bool PackedText::append(std::span<const u8> symbols, u64 limit) {
     letter_runs += letters;
     return count;
   });
-  if (letter_runs > 16 + new_size / Alphabet::symbols_per_rare_run)
+  if (may_widen_ && are_too_many(letter_runs, new_size))
     return widen(symbols, limit) && append(symbols, limit);
 
   if (!reserve(new_size, run_count_ + offsets.back(), limit)) return false;
@@ -169,7 +214,7 @@ bool PackedText::append(std::span<const u8> symbols, u64 limit) {
 
 bool PackedText::widen(std::span<const u8> coming, u64 limit) {
   const RunCounts runs = RunCounts().sample(*this).sample(ByteText(coming));
-  PackedText wider(*context_, Alphabet::choose(runs, context_->is_collection(), 2 * alphabet_.bits));
+  PackedText wider(*context_, choose_alphabet(runs, context_->is_collection(), 2 * alphabet_.bits));
   const Buffer<u8> buffer = context_->allocate<u8>(std::clamp<u64>(size_ / 16, block, mib));
   for (u64 first = 0; first < size_; first += buffer.size()) {
     const auto symbols = read(first, buffer.span().first(std::min(buffer.size(), size_ - first)));
@@ -183,7 +228,7 @@ void PackedText::finish() {
   const u64 used = code_bytes(size_, alphabet_.bits);
   codes_.resize(used);
   std::fill(codes_.end() - padding, codes_.end(), 0);
-  runs_.resize(run_count_ + 1);
+  if (may_widen_) runs_.resize(run_count_ + 1);
   runs_[run_count_] = {size_, (size_ + 1) & low_bits(56), 0};
 
   while ((size_ >> log_block_) + 2 > directory_size(size_, run_count_)) ++log_block_;

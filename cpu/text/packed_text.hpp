@@ -1,17 +1,28 @@
 // A text at 2, 4 or 8 bits a symbol, with rare symbols, runs of N and separators kept aside.
 #pragma once
 
-#include "cpu/platform/context.hpp"
 #include "common/packed_view.hpp"
+#include "cpu/platform/context.hpp"
+#include "cpu/text/alphabet.hpp"
 
 namespace gpusa::detail {
+
+// What a text takes when it is packed.
+struct Packing {
+  Alphabet alphabet;
+  u64 runs = 0;
+  u64 letter_runs = 0;  // those that are no separator
+  u64 bytes = 0;
+};
+
+// Exact, in one quick pass, so that a plan can rest on it.
+Packing measure_packing(Context& context, std::span<const u8> text);
 
 class PackedText final : public TextSource {
  public:
   PackedText(Context& context, const Alphabet& alphabet);
-
-  // Packs a whole text, ready to view. Gives nothing if that takes more than `limit` bytes.
-  static std::unique_ptr<PackedText> pack(Context& context, const TextSource& text, u64 limit);
+  // A whole text, ready to view.
+  PackedText(Context& context, std::span<const u8> text, const Packing& packing);
 
   // Adds symbols, and widens the alphabet if too many are rare. Returns false, and adds none, if the text
   // would take more than `limit` bytes.
@@ -22,7 +33,7 @@ class PackedText final : public TextSource {
   PackedView view() const;
   std::span<const RareRun> runs() const { return {runs_.data(), run_count_}; }
   const Alphabet& alphabet() const { return alphabet_; }
-  u64 rare_letter_runs() const { return rare_letter_runs_; }
+  Packing packing() const { return {alphabet_, run_count_, rare_letter_runs_, bytes()}; }
   u64 bytes() const { return codes_.bytes() + runs_.bytes() + directory_.bytes(); }
 
   u64 size() const override { return size_; }
@@ -42,6 +53,7 @@ class PackedText final : public TextSource {
   u64 size_ = 0;
   u64 run_count_ = 0;
   u64 rare_letter_runs_ = 0;  // not counting separators, which no wider alphabet would help
+  bool may_widen_ = true;
   unsigned log_block_ = 0;
 };
 

@@ -102,16 +102,9 @@ void find_repeats(Context& context, const TextSource& text, const Alphabet& alph
 }  // namespace
 
 TextProfile profile_text(Context& context, const TextSource& text, Team* team) {
-  const RunCounts counts = RunCounts().sample(text);
-  const Alphabet alphabet = Alphabet::choose(counts, context.is_collection());
-  u64 all = 1;
-  u64 rare = 0;
-  for (unsigned c = 0; c < 256; ++c) {
-    all += counts.runs[c];
-    rare += alphabet.is_rare[c] ? counts.runs[c] : 0;
-  }
-  TextProfile profile{alphabet.bits, static_cast<double>(rare) / static_cast<double>(all)};
-  find_repeats(context, text, alphabet, team, profile);
+  TextProfile profile;
+  find_repeats(context, text, choose_alphabet(RunCounts().sample(text), context.is_collection()), team,
+               profile);
   return profile;
 }
 

@@ -9,11 +9,12 @@
 namespace gpusa::detail {
 
 struct TextProfile {
-  unsigned packed_bits = 8;
-  double rare_runs = 0;  // for each symbol; separators included
   // The share of positions where the next 256 symbols occur elsewhere too, runs of one symbol apart.
   double repeated = 0;
   double in_common_runs = 0;  // the share in long runs of a symbol that has a code
+
+  // Then a short period, and so a larger sample, pays for itself in shorter comparisons.
+  bool is_repetitive() const { return repeated > 0.15; }
 };
 
 TextProfile profile_text(Context& context, const TextSource& text, Team* team = nullptr);

@@ -9,7 +9,7 @@ void StoredText::append(std::span<const u8> symbols) {
   if (symbols.empty()) return;
   if (size_ == 0)
     packed_ = std::make_unique<PackedText>(
-        context_, Alphabet::choose(RunCounts().sample(ByteText(symbols)), context_.is_collection()));
+        context_, choose_alphabet(RunCounts().sample(ByteText(symbols)), context_.is_collection()));
   if (packed_ && !packed_->append(symbols, limit_)) to_disk();
   if (file_) file_->append(symbols.data(), symbols.size());
   size_ += symbols.size();
@@ -27,8 +27,7 @@ std::span<const u8> StoredText::read(u64 first, std::span<u8> buffer) const {
 }
 
 std::span<const u8> StoredText::to_bytes() {
-  if (!bytes_.empty()) return bytes_;
-  if (is_in_memory()) return {packed_->view().codes, size_};
+  if (is_in_memory()) return bytes();
   unpacked_ = context_.allocate<u8>(size_);
   for_each_range(context_, size_,
                  [&](u64 begin, u64 end) { read(begin, unpacked_.span().subspan(begin, end - begin)); });
@@ -37,17 +36,12 @@ std::span<const u8> StoredText::to_bytes() {
   return bytes_ = unpacked_.span();
 }
 
-bool StoredText::to_packed(u64 limit) {
-  if (!packed_) {
-    context_.begin_phase("pack", size_);
-    packed_ = PackedText::pack(context_, *this, limit);
-  }
-  if (packed_) file_.reset();
-  if (packed_ && !unpacked_.empty()) {
-    unpacked_ = {};
-    bytes_ = {};
-  }
-  return packed_ != nullptr;
+void StoredText::to_packed(const Packing& packing) {
+  if (packed_) return;
+  context_.begin_phase("pack", size_);
+  packed_ = std::make_unique<PackedText>(context_, bytes_, packing);
+  if (!unpacked_.empty()) bytes_ = {};
+  unpacked_ = {};
 }
 
 void StoredText::to_disk() {

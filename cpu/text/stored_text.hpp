@@ -27,12 +27,16 @@ class StoredText final : public TextSource {
 
   // Of the budget.
   u64 held_bytes() const { return unpacked_.bytes() + (packed_ ? packed_->bytes() : 0); }
+  // Empty unless is_in_memory().
+  std::span<const u8> bytes() const {
+    return bytes_.empty() && is_in_memory() ? std::span(packed_->view().codes, size_) : bytes_;
+  }
   const PackedText* packed() const { return packed_.get(); }
   bool is_on_disk() const { return file_.has_value(); }
 
   // Each of these frees the form that is no longer needed.
   std::span<const u8> to_bytes();
-  bool to_packed(u64 limit);
+  void to_packed(const Packing& packing);
   void to_disk();
 
   u64 size() const override { return size_; }

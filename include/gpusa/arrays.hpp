@@ -73,7 +73,7 @@ GPUSA_API void build_plcp_array(Text text, ConstEntries sa, Entries plcp, const 
 // inverse[sa[i]] = i. Needs no memory.
 GPUSA_API void build_inverse_suffix_array(ConstEntries sa, Entries inverse, const Options& options = {});
 
-// documents[i] is the number of the record that holds sa[i], its closing 0 included. Needs n / 4 bytes.
+// documents[i] is the number of the record that holds sa[i], its closing 0 included. Needs n / 16 entries.
 GPUSA_API void build_document_array(Text collection, ConstEntries sa, Entries documents,
                                     const Options& options = {});
 

@@ -4,6 +4,7 @@
 #include <gpusa/api.h>
 
 #include <cstdint>
+#include <gpusa/options.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,8 +30,19 @@ GPUSA_API Hardware find_hardware();
 // Hardware::threads, without starting CUDA.
 GPUSA_API unsigned default_threads();
 
-// Builds and checks the arrays of some generated texts with each device algorithm. Throws if any is wrong.
+// Builds the arrays of a small generated text with each GPU engine. Throws if any differs from the host's.
 GPUSA_API void self_test_device(int id);
+
+// For the suffix array, the LCP array and the BWT, transfers included.
+struct EngineTiming {
+  Algorithm algorithm = Algorithm::automatic;
+  std::uint64_t symbols = 0;
+  double device_seconds = 0;
+  double host_seconds = 0;  // of the host's best engine, on all threads
+};
+
+// The same, on texts that grow until an engine takes some tenths of a second. Gives the last of each.
+GPUSA_API std::vector<EngineTiming> compare_device(int id);
 
 // Such as "0.1.0".
 GPUSA_API std::string_view version();

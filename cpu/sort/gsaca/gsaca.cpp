@@ -1,6 +1,7 @@
 #include "cpu/sort/gsaca/gsaca.hpp"
 
 #include "cpu/sort/gsaca/shortened_text.hpp"
+#include "cpu/sort/in_memory.hpp"
 #include "cpu/sort/leading/leading_sort.hpp"
 
 namespace gpusa::detail {
@@ -18,14 +19,23 @@ enum class Phase { lyndon, induce };
 template <class Entry>
 class Gsaca {
  public:
+  // The worst case is a text of a short period, whose one group has as many members as there are cells.
+  static u64 bytes_for(const Job& job) {
+    const u64 members = bytes_of<Member>(job.size + slots_per_task * (job.threads + 1));
+    return bytes_of<u64>(head_words(job.size) + scratch_words(job.size, job.threads)) +
+           bytes_of<Cell>(job.size) +
+           std::max(members,
+                    LeadingSorter<ByteLevel, Entry, Suffixes::all>::bytes_for(job.size, job.threads));
+  }
+
   template <class Level>
   Gsaca(Context& context, const Level& level, Entry* sa)
       : context_(context),
         sa_(sa),
         size_(level.size),
-        heads_(context.allocate<u64>(size_ / 64 + 2)),
+        heads_(context.allocate<u64>(head_words(size_))),
         cells_(context.allocate<Cell>(size_)),
-        scratch_(context.allocate<u64>(std::min(size_, WordSorter::useful_scratch) * context.threads())),
+        scratch_(context.allocate<u64>(scratch_words(size_, context.threads()))),
         words_(context, scratch_.span()) {
     context.begin_phase("group");
     group_by_leading_symbols(level);
@@ -65,10 +75,17 @@ class Gsaca {
     u64 end;
     u64 prefix;
   };
-  struct Member {
-    Entry suffix;
-    Entry key;
-  };
+  // A key above a suffix, in one number, so that those of 32-bit entries sort as words.
+  __extension__ using Member = std::conditional_t<sizeof(Entry) == sizeof(u32), u64, unsigned __int128>;
+  static constexpr unsigned entry_bits = 8 * sizeof(Entry);
+  static Member member_of(u64 suffix, u64 key) { return Member{key} << entry_bits | suffix; }
+  static Entry suffix_of(Member member) { return static_cast<Entry>(member); }
+  static Entry key_of(Member member) { return static_cast<Entry>(member >> entry_bits); }
+
+  static u64 head_words(u64 size) { return size / 64 + 2; }
+  static u64 scratch_words(u64 size, unsigned threads) {
+    return std::min(size, WordSorter::useful_scratch) * threads;
+  }
   struct Worker {
     std::vector<Group> stack;
     std::vector<Group> waiting;
@@ -78,7 +95,7 @@ class Gsaca {
   // Finer first groups than by one symbol are as valid, and leave far less to do. The items lie in the cells.
   template <class Level>
   void group_by_leading_symbols(const Level& level) {
-    auto* const items = reinterpret_cast<u64*>(cells_.data());
+    auto* const items = reuse_as<u64>(cells_.data(), size_);
     LeadingSorter<Level, Entry, Suffixes::all>(context_, level).sort(items, scratch_.span(), [](u64) {});
     std::atomic<u64> last_suffix = 0;
     for_each_index(context_, heads_.size(), [&](u64 w) {
@@ -90,6 +107,7 @@ class Gsaca {
       }
       heads_[w] = ~tied;
     });
+    reuse_as<Cell>(cells_.data(), size_);
     // Where a key holds only one wide symbol, the last suffix may be tied. It is the least of its group.
     const u64 begin = group_begin(last_suffix);
     std::swap(sa_[begin], sa_[last_suffix]);
@@ -155,7 +173,10 @@ class Gsaca {
     while (!worker.stack.empty()) {
       const Group group = worker.stack.back();
       worker.stack.pop_back();
+      // A group's members all have its first slot for their rank, and share its prefix.
       const u64 count = group.end - group.begin;
+      GPUSA_ASSERT(count >= 2 && rank(sa_[group.begin]) == group.begin &&
+                   rank(sa_[group.end - 1]) == group.begin);
       if (worker.members.size() < count) {
         worker.members = {};
         worker.members = context_.allocate<Member>(std::max(count, slots_per_task));
@@ -166,7 +187,7 @@ class Gsaca {
         worker.waiting.push_back(group);
       } else if (phase == Phase::lyndon && keys.largest < group.begin) {
         for_members(count,
-                    [&](u64 i) { cells_[members[i].suffix].prefix = static_cast<Entry>(group.prefix); });
+                    [&](u64 i) { cells_[suffix_of(members[i])].prefix = static_cast<Entry>(group.prefix); });
       } else {
         if (phase == Phase::lyndon) key_by_lyndon_prefix(group, members, keys.any_own);
         split<phase>(worker, group, members);
@@ -195,7 +216,7 @@ class Gsaca {
           begin, end, [&](u64 i) { return &cells_[suffixes[i] + group.prefix]; },
           [&](u64 i) {
             const u64 key = rank(suffixes[i] + group.prefix);
-            members[i] = {suffixes[i], static_cast<Entry>(key)};
+            members[i] = member_of(suffixes[i], key);
             keys.largest = std::max(keys.largest, key);
             keys.any_own |= key == group.begin;
             keys.any_unsure |= (key != group.begin) & (key - unsure_begin < unsure_end - unsure_begin);
@@ -219,30 +240,30 @@ class Gsaca {
   // before a greater.
   void key_by_lyndon_prefix(const Group& group, std::span<Member> members, bool any_repeats) {
     if (any_repeats) {
-      const auto last = std::remove_if(members.begin(), members.end(),
-                                       [&](const Member& m) { return m.key == group.begin; });
+      const auto last =
+          std::remove_if(members.begin(), members.end(), [&](Member m) { return key_of(m) == group.begin; });
       auto next = last;
       for (auto member = members.begin(); member != last; ++member) {
         u64 repeats = 0;
-        for (u64 p = member->suffix; p >= group.prefix && rank(p -= group.prefix) == group.begin;) {
+        for (u64 p = suffix_of(*member); p >= group.prefix && rank(p -= group.prefix) == group.begin;) {
           ++repeats;
-          *next++ = {
-              static_cast<Entry>(p),
-              static_cast<Entry>(member->key < group.begin ? group.begin + repeats : group.end - repeats)};
+          *next++ = member_of(p, key_of(*member) < group.begin ? group.begin + repeats : group.end - repeats);
         }
       }
+      GPUSA_ASSERT(next == members.end());  // every chain of repeats ends in a member that is not one
     }
-    for_members(members.size(),
-                [&](u64 i) { members[i].key = std::max(members[i].key, static_cast<Entry>(group.begin)); });
+    for_members(members.size(), [&](u64 i) {
+      members[i] = std::max(members[i], member_of(suffix_of(members[i]), group.begin));
+    });
   }
 
   void sort_by_key(std::span<Member> members) {
     if (members.size() == 2) {
-      if (members[1].key < members[0].key) std::swap(members[0], members[1]);
-    } else if constexpr (sizeof(Member) == sizeof(u64)) {
-      words_.sort(reinterpret_cast<u64*>(members.data()), members.size(), 32);
+      if (members[1] < members[0]) std::swap(members[0], members[1]);
+    } else if constexpr (std::is_same_v<Member, u64>) {
+      words_.sort(members.data(), members.size(), entry_bits);
     } else {
-      parallel_sort(context_, members, [](const Member& a, const Member& b) { return a.key < b.key; });
+      parallel_sort(context_, members, std::less<>());
     }
   }
 
@@ -251,9 +272,9 @@ class Gsaca {
     sort_by_key(members);
     const auto move = [&](u64 i, u64 new_rank) {
       if (i + prefetch_distance < members.size())
-        prefetch_to_write(&cells_[members[i + prefetch_distance].suffix]);
-      sa_[group.begin + i] = members[i].suffix;
-      __atomic_store_n(&cells_[members[i].suffix].rank, static_cast<Entry>(new_rank), __ATOMIC_RELAXED);
+        prefetch_to_write(&cells_[suffix_of(members[i + prefetch_distance])]);
+      sa_[group.begin + i] = suffix_of(members[i]);
+      __atomic_store_n(&cells_[suffix_of(members[i])].rank, static_cast<Entry>(new_rank), __ATOMIC_RELAXED);
     };
     if (phase == Phase::induce) return for_members(members.size(), [&](u64 i) { move(i, group.begin + i); });
 
@@ -264,18 +285,18 @@ class Gsaca {
         __atomic_fetch_or(&heads_[head_word], std::exchange(new_heads, 0), __ATOMIC_RELAXED);
     };
     for (u64 begin = 0, end = 0; begin < members.size(); begin = end) {
-      const u64 key = members[begin].key;
-      for (++end; end < members.size() && members[end].key == key;) ++end;
+      const u64 key = key_of(members[begin]);
+      for (++end; end < members.size() && key_of(members[end]) == key;) ++end;
       const u64 slot = group.begin + begin;
       if (slot / 64 != head_word) flush();
       head_word = slot / 64;
       new_heads |= u64{begin > 0} << (slot % 64);
       for_members(end - begin, [&](u64 i) {
         move(begin + i, slot);
-        cells_[members[begin + i].suffix].prefix = static_cast<Entry>(group.prefix);
+        cells_[suffix_of(members[begin + i])].prefix = static_cast<Entry>(group.prefix);
       });
       if (end - begin == 1 || key == group.begin) continue;
-      const u64 longer = key < group.end ? 0 : cells_[members[begin].suffix + group.prefix].prefix;
+      const u64 longer = key < group.end ? 0 : cells_[suffix_of(members[begin]) + group.prefix].prefix;
       worker.stack.push_back({slot, group.begin + end, group.prefix + longer});
     }
     flush();
@@ -290,10 +311,13 @@ class Gsaca {
   WordSorter words_;
 };
 
-}  // namespace
+template <class Entry>
+u64 gsaca_bytes(const Job& job) {
+  return Gsaca<Entry>::bytes_for(job);  // a shortened text saves more of this than it takes
+}
 
 template <class Entry>
-void sort_by_gsaca(Context& context, std::span<const u8> text, Entry* sa) {
+void sort_bytes(Context& context, const Job&, std::span<const u8> text, Entry* sa, Entry*) {
   const auto shortened = ShortenedText::of(context, text);
   if (shortened) text = shortened->symbols();
   Gsaca<Entry>(context, ByteLevel(context, text.data(), text.size(), context.is_collection()), sa).run();
@@ -301,16 +325,21 @@ void sort_by_gsaca(Context& context, std::span<const u8> text, Entry* sa) {
 }
 
 template <class Entry>
-void sort_by_gsaca(Context& context, const DenseText<Entry>& text, Entry* sa) {
+void sort_names(Context& context, const Job&, const DenseText<Entry>& text, Entry* sa) {
   Gsaca<Entry>(
       context,
       NameLevel<Entry>{text.names.data(), text.names.size(), text.name_count, text.bucket_heads.data()}, sa)
       .run();
 }
 
-template void sort_by_gsaca(Context&, std::span<const u8>, u32*);
-template void sort_by_gsaca(Context&, std::span<const u8>, u64*);
-template void sort_by_gsaca(Context&, const DenseText<u32>&, u32*);
-template void sort_by_gsaca(Context&, const DenseText<u64>&, u64*);
+constexpr double rate = 100;
+constexpr InMemoryMethod method{rate,
+                                ~u32{0},
+                                {gsaca_bytes<u32>, sort_bytes<u32>, sort_names<u32>},
+                                {gsaca_bytes<u64>, sort_bytes<u64>, sort_names<u64>}};
+
+}  // namespace
+
+const Engine gsaca_engine = in_memory_engine<method>(Algorithm::gsaca);
 
 }  // namespace gpusa::detail

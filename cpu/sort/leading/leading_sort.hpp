@@ -3,6 +3,7 @@
 #pragma once
 
 #include "cpu/sort/leading/key_scan.hpp"
+#include "cpu/sort/ties.hpp"
 #include "cpu/sort/word_sort.hpp"
 
 namespace gpusa::detail {
@@ -22,7 +23,7 @@ class LeadingBinSorter {
       std::swap(ties_, next_);
       next_.clear();
       for (u64 t = 0; t < ties_.size(); ++t) {
-        const Tie& later = ties_[std::min(t + look_ahead, ties_.size() - 1)];
+        const Unsettled& later = ties_[std::min(t + look_ahead, ties_.size() - 1)];
         prefetch(level_.text + position(later.items[0]) + later.depth);
         if (sizeof(typename Level::Symbol) > 1)
           prefetch(level_.text + position(later.items[1]) + later.depth);
@@ -34,7 +35,7 @@ class LeadingBinSorter {
  private:
   static constexpr u64 look_ahead = 12;
 
-  struct Tie {
+  struct Unsettled {
     u64* items;
     u64 count;
     u64 depth;      // symbols that all share, and that have been looked at
@@ -44,33 +45,19 @@ class LeadingBinSorter {
 
   u64 position(u64 item) const { return item & low_bits(position_bits_); }
 
-  void split(Tie tie) {
+  void split(Unsettled tie) {
     words_.sort(tie.items, tie.count, position_bits_);
-    vectorised([&, items = tie.items, count = tie.count, shift = position_bits_] {
-      constexpr u64 window = 256;
-      std::array<u64, window + 2> edges;  // the first item of each tie, and the one after its last
-      u64 found = 0;
-      u64 previous = ~items[0];
-      u64 in_tie = 0;
-      for (u64 begin = 0; begin < count; begin += window) {
-        for (u64 i = begin; i < std::min(count, begin + window); ++i) {
-          const u64 tied = (previous ^ items[i]) >> shift == 0;
-          previous = items[i];
-          items[i] = (items[i] & low_bits(shift)) | tied << 63;
-          edges[found] = i - tied;
-          found += tied ^ std::exchange(in_tie, tied);
-        }
-        if (begin + window >= count && in_tie != 0) edges[found++] = count;
-        for (u64 e = 0; e + 1 < found; e += 2)
-          next_.push_back({items + edges[e], edges[e + 1] - edges[e], tie.depth, tie.bits, tie.descended});
-        if (found % 2 != 0) edges[0] = edges[found - 1];
-        found %= 2;
-      }
-    });
+    list_ties(
+        tie.items, tie.count, position_bits_,
+        [mask = low_bits(position_bits_)](u64 item, u64, u64 tied) { return (item & mask) | tied << 63; },
+        [&](std::span<const Tie> found) {
+          for (const auto [begin, end] : found)
+            next_.push_back({tie.items + begin, end - begin, tie.depth, tie.bits, tie.descended});
+        });
   }
 
   // The next LMS position is certain once the shared symbols have gone down and then up again.
-  void refine(Tie tie) {
+  void refine(Unsettled tie) {
     const auto* const symbols = level_.text + position(tie.items[0]);
     const u64 length = level_.size - position(tie.items[0]);
     for (; tie.depth < length && level_.code_bits(symbols[tie.depth]) <= tie.bits; ++tie.depth) {
@@ -101,7 +88,7 @@ class LeadingBinSorter {
     if (tied != 0) next_.push_back(tie);
   }
 
-  void order_by_position(const Tie& tie) const {
+  void order_by_position(const Unsettled& tie) const {
     for (u64 i = 0; i < tie.count; ++i) tie.items[i] = position(tie.items[i]);
     words_.sort(tie.items, tie.count, 0);
   }
@@ -110,8 +97,8 @@ class LeadingBinSorter {
   const Level& level_;
   const WordSorter& words_;
   const unsigned position_bits_ = bits_for(level_.size);
-  std::vector<Tie> ties_;
-  std::vector<Tie> next_;
+  std::vector<Unsettled> ties_;
+  std::vector<Unsettled> next_;
 };
 
 template <class Level, class Entry, Suffixes which>
@@ -140,10 +127,14 @@ class LeadingSorter {
 
   u64 count() const { return offsets_.back(); }
 
-  // For each thread.
-  u64 useful_scratch() const {
-    return std::min(
-        {WordSorter::useful_scratch, count(), std::max(level_.size / 32 / context_.threads(), 16 * kib)});
+  // Words for each thread.
+  static u64 useful_scratch(u64 size, unsigned threads) {
+    return std::min({WordSorter::useful_scratch, size / 2 + 1, std::max(size / 32 / threads, 16 * kib)});
+  }
+
+  // What it holds while it lives.
+  static u64 bytes_for(u64 size, unsigned threads) {
+    return bytes_of<Entry>(Stripes(size, Stripes::most_for(threads)).count() << bin_bits_for(size));
   }
 
   // Leaves count() positions in `items`, with the top bit set where tied with the one before. Calls
@@ -158,6 +149,7 @@ class LeadingSorter {
       vectorised([&] {
         scan_.scan(s, [=, next = &counts_[s * bins_], bin_bits = bin_bits_](u64 p, u64 key) {
           u64* const item = items + next[key >> 1 >> (63 - bin_bits)]++;
+          GPUSA_ASSERT(p >> position_bits == 0);
           *item = key << bin_bits >> (64 - key_bits) << position_bits | p;
           prefetch_to_write(item + 8);
           seen(p);
@@ -177,12 +169,15 @@ class LeadingSorter {
   }
 
  private:
+  // About 8,000 items a bin, but no more bins than the cache has lines for.
+  static unsigned bin_bits_for(u64 size) {
+    return std::min(bits_for(size / (which == Suffixes::lms ? 16 * kib : 4 * kib)) - 1, 13U);
+  }
+
   Context& context_;
   const Level& level_;
   KeyScan<Level, which> scan_;
-  // About 8,000 items a bin, but no more bins than the cache has lines for.
-  const unsigned bin_bits_ =
-      std::min(bits_for(level_.size / (which == Suffixes::lms ? 16 * kib : 4 * kib)) - 1, 13U);
+  const unsigned bin_bits_ = bin_bits_for(level_.size);
   const u64 bins_ = u64{1} << bin_bits_;
   Buffer<Entry> counts_;  // by stripe and bin; then where each writes
   std::vector<u64> offsets_;

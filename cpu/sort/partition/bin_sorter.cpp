@@ -1,6 +1,7 @@
 #include "cpu/sort/partition/bin_sorter.hpp"
 
-#include "common/primitives.hpp"
+#include "cpu/platform/parallel.hpp"
+#include "cpu/sort/ties.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -9,6 +10,7 @@ constexpr u64 few = 4;                 // up to here, comparing suffixes beats a
 constexpr u64 many = 512;              // from here, ties are first listed, so that they can be prefetched
 constexpr u64 task_limit = 128 * kib;  // from here, a range is shared between threads
 constexpr unsigned most_steps = 96;    // then comparison finishes the group, in O(g log g)
+constexpr u32 runs_in_cache = 8192;    // with more, as in reads, finding one takes two cache misses in a row
 
 }  // namespace
 
@@ -20,25 +22,20 @@ BinSorter::BinSorter(Context& context, const SuffixOrder& order, ItemLayout layo
       layout_(layout),
       words_(words),
       with_lcp_(with_lcp),
-      many_runs_(text_.has_many_runs()),
+      many_runs_(text_.directory[text_.size >> text_.log_block] > runs_in_cache),
       key_symbols_(std::min(layout.most_key_bits(), PackedView::window_bits) >> text_.log_bits) {}
 
 void BinSorter::sort(std::span<u64> items, u64 depth) const {
+  if (items.empty()) return;
   words_.sort(items.data(), items.size(), layout_.position_bits);
-  sort_ties(items, depth);
+  split_by_keys({items.data(), items.size(), 0, 0}, depth);
+  items[0] = layout_.with_lcp(items[0], layout_.unknown_lcp());
 }
 
-void BinSorter::sort_ties(std::span<u64> items_by_key, u64 depth) const {
-  if (items_by_key.empty()) return;
-  split_by_keys({items_by_key.data(), items_by_key.size(), 0, 0}, depth);
-  items_by_key[0] = layout_.with_lcp(items_by_key[0], layout_.unknown_lcp());
-}
-
-u64 BinSorter::lcp_of_keys(u64 previous, u64 key, u64 key_end) const {
-  const bool exact = (previous & key & exact_key) != 0;
+u64 BinSorter::lcp_of_tagged(u64 previous, u64 key, u64 key_end) const {
   const u64 common =
-      key_end - 1 - ((bits_for((previous ^ key) >> ItemLayout::tag_bits) - 1) >> text_.log_bits);
-  return exact ? common : layout_.unknown_lcp();
+      lcp_of_keys(text_, previous >> ItemLayout::tag_bits, key >> ItemLayout::tag_bits, key_end);
+  return (previous & key & exact_key) != 0 ? common : layout_.unknown_lcp();
 }
 
 // For each range of equal keys, sort_and_give_lcp(items, count, previous key, key) returns its first lcp.
@@ -59,7 +56,7 @@ void BinSorter::split_by_keys(Group group, u64 key_end) const {
   if (group.count >= many) return split_many_by_keys(group, key_end);
   for_each_tie(group, [&](u64* items, u64 count, u64 previous, u64 key) {
     if (count > 1) sort_tie(group, items, count, layout_.tag(*items), key_end);
-    return lcp_of_keys(previous, key, key_end);
+    return lcp_of_tagged(previous, key, key_end);
   });
 }
 
@@ -81,50 +78,29 @@ void BinSorter::split_many_by_keys(Group group, u64 key_end) const {
     return;
   }
 
-  constexpr u64 window = 512;         // items whose ties are prefetched together
-  std::array<u16, window + 2> edges;  // where each tie starts, and its last item
-  std::array<Tag, window / 2 + 1> tags;
-  u64 previous = 0;
-  for (u64 begin = 0, end = 0; begin < group.count; begin = end) {
-    u64* const first = items + begin;
-    const u64 scanned = std::min(window, group.count - begin);
-    end = end_of_tie(begin + scanned - 1);
-    u64 edge_count = 0;
-    vectorised([&] {
-      u64 found = 0;
-      bool in_tie = false;
-      for (u64 i = 0; i + 1 < scanned; ++i) {
-        const bool tied = layout.tagged_key(first[i] ^ first[i + 1]) == 0;
-        edges[found] = static_cast<u16>(i);
-        found += tied != in_tie;
-        in_tie = tied;
-      }
-      if (!in_tie && end > begin + scanned) edges[found++] = static_cast<u16>(scanned - 1);
-      for (u64 e = 0; e < found; e += 2) {
-        const u64 last = e + 1 < found ? edges[e + 1] : edges[e] + 1;
-        tags[e / 2] = layout.tag(first[last]);
-        prefetch(text_.address(layout.position(first[edges[e]]) + key_end));
-        prefetch(text_.address(layout.position(first[edges[e] + 1]) + key_end));
-        prefetch(text_.address(layout.position(first[last - (last > edges[e] + 2U)]) + key_end));
-        prefetch(text_.address(layout.position(first[last]) + key_end));
-      }
-      edge_count = found;
-      if (!with_lcp_) return;
-      u64 before = previous;
-      for (u64 i = 0; i < scanned; ++i) {
-        const u64 key = layout.tagged_key(first[i]);
-        first[i] = layout.with_lcp(first[i], lcp_of_keys(std::exchange(before, key), key, key_end));
-      }
-      previous = before;
-    });
-    for (u64 e = 0; e < edge_count; e += 2) {
-      u64* const tie = first + edges[e];
-      const u64 common = layout.lcp(*tie);
-      sort_tie(group, tie, (e + 1 < edge_count ? edges[e + 1] + u64{1} : end - begin) - edges[e], tags[e / 2],
-               key_end);
-      *tie = layout.with_lcp(*tie, common);
+  const auto sort_ties = [&](std::span<const Tie> ties) {
+    for (const auto [begin, end] : ties) {
+      for (const u64 i : {begin, begin + 1, end - 1 - (end > begin + 3), end - 1})
+        prefetch(text_.address(layout.position(items[i]) + key_end));
     }
-  }
+    // A tie's first item has its lcp already, and the others still have their keys.
+    for (const auto [begin, end] : ties) {
+      const u64 common = layout.lcp(items[begin]);
+      sort_tie(group, items + begin, end - begin, layout.tag(items[end - 1]), key_end);
+      items[begin] = layout.with_lcp(items[begin], common);
+    }
+  };
+  if (!with_lcp_)
+    return list_ties(
+        items, group.count, layout.position_bits, [](u64 item, u64, u64) { return item; }, sort_ties);
+  list_ties(
+      items, group.count, layout.position_bits,
+      [=, this](u64 item, u64 before, u64 tied) {
+        const u64 placed =
+            layout.with_lcp(item, lcp_of_tagged(layout.tagged_key(before), layout.tagged_key(item), key_end));
+        return placed ^ ((placed ^ item) & -tied);
+      },
+      sort_ties);
 }
 
 // Items of `parent` whose keys are equal.
@@ -139,6 +115,11 @@ void BinSorter::sort_tie(Group parent, u64* items, u64 count, Tag tag, u64 key_e
 // `stalled`: the last step split off hardly any, so these may well be long repeats.
 void BinSorter::sort_group(Group group, bool stalled) const {
   if (group.count < 2) return;
+  // Its members share its depth.
+  GPUSA_ASSERT(text_
+                   .compare(layout_.position(group.items[0]), layout_.position(group.items[group.count - 1]),
+                            0, group.depth)
+                   .lcp >= group.depth);
   if (group.count <= few) return sort_few(group);
   if (group.depth >= order_.cover.period() || group.steps >= most_steps) return sort_by_comparison(group);
   return stalled ? sort_by_pivot(group) : sort_by_next_key(group);
@@ -213,10 +194,11 @@ void BinSorter::sort_by(Group group, const KeyOf& tagged_key_of) const {
     for (; begin < end; begin += prefetch_distance) {
       const u64 last = std::min(end, begin + prefetch_distance);
       for (u64 i = begin; i < last; ++i) {
-        text_.prefetch_directory(key_start(i));
+        prefetch(&text_.directory[key_start(i) >> text_.log_block]);
         prefetch(text_.address(key_start(i)));
       }
-      for (u64 i = begin; i < last; ++i) text_.prefetch_run(key_start(i));
+      for (u64 i = begin; i < last; ++i)
+        prefetch(&text_.runs[text_.directory[key_start(i) >> text_.log_block]]);
       for (u64 i = begin; i < last; ++i) set_key(i);
     }
   };
@@ -254,16 +236,11 @@ void BinSorter::sort_by_pivot(Group group) const {
 
 // The keys were equal, but each stood in for a rare symbol. Sorts by how far off that is, and which it is.
 void BinSorter::sort_by_rare_symbol(Group group) const {
-  constexpr u64 farthest = 63;  // beyond any key
-  sort_by(group, [&](u64 p) {
-    const RareRun& run = *text_.run_from(p + group.depth);
-    const u64 distance = minus_or_zero(run.begin, p + group.depth);
-    return (text_.is_above_all(run) ? 2 * farthest - distance : distance) << 9 |
-           (run.begin == text_.size ? 0 : run.symbol + 1);
-  });
-  const auto depth_of = [&](u64 key) { return group.depth + std::min(key >> 9, 2 * farthest - (key >> 9)); };
+  sort_by(group,
+          [&](u64 p) { return RareKey::at(text_, p + group.depth, *text_.run_from(p + group.depth)).value; });
+  const auto depth_of = [&](u64 key) { return group.depth + RareKey{key}.distance(); };
   for_each_tie(group, [&](u64* items, u64 count, u64 previous, u64 key) {
-    if (text_.collection && (key & low_bits(9)) == 1) {  // separators sort by position
+    if (text_.collection && RareKey{key}.is_of_symbol_zero()) {  // separators sort by position
       words_.sort(items, count, 0);
       for (u64 i = 0; i < count; ++i) items[i] = layout_.with_lcp(items[i], depth_of(key));
     } else {

@@ -12,10 +12,9 @@ class BinSorter {
   BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, const WordSorter& words,
             bool with_lcp);
 
-  // Both take items whose keys end after `depth` symbols. With LCP, they leave each item's lcp in it, or
-  // unknown_lcp(), as for the first.
+  // The items' keys end after `depth` symbols. With LCP, it leaves each item's lcp in it, or unknown_lcp(),
+  // as for the first.
   void sort(std::span<u64> items, u64 depth) const;
-  void sort_ties(std::span<u64> items_by_key, u64 depth) const;
 
  private:
   // Items that are to be sorted, all of which share `depth` symbols.
@@ -40,7 +39,7 @@ class BinSorter {
   void sort_by(Group group, const KeyOf& tagged_key_of) const;
   template <class F>
   void for_each_tie(Group group, const F& sort_and_give_lcp) const;
-  u64 lcp_of_keys(u64 previous, u64 key, u64 key_end) const;
+  u64 lcp_of_tagged(u64 previous, u64 key, u64 key_end) const;
 
   Context& context_;
   const SuffixOrder& order_;

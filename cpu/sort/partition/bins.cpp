@@ -70,25 +70,22 @@ u64 list_marked(const Mask& mask, u64 words, u16* list, u64 spacing) {
   return list_marked<12>(mask, words, list);
 }
 
-// The same for all members: some for every thread of the team, as far as each member can afford them.
-Stripes choose_stripes(const Context& context, u64 size, u64 affordable, Team* team) {
-  u64 wanted = 0;
-  for (const auto& theirs :
-       gather(team, std::vector{std::array{Stripes(context, size).count(), affordable}})) {
-    wanted += theirs[0];
-    affordable = std::min(affordable, theirs[1]);
-  }
-  return {size, std::max(divide_up(size, longest_stripe), std::min(wanted, affordable))};
-}
-
 }  // namespace
 
-BinSplit BinSplit::choose(const PackedView& text, ItemLayout layout, u64 count, u64 capacity) {
-  const unsigned symbol_bits = text.alphabet->bits;
+unsigned BinSplit::bin_bits_for(unsigned symbol_bits, u64 count, u64 capacity) {
   // Wider codes carry less than their width.
   const unsigned for_cache = bits_for(count / typical_bin) + (symbol_bits - 2);
   const unsigned for_budget = bits_for(count / capacity) + 5;
-  const unsigned bin_bits = std::clamp(std::max(for_cache, for_budget), symbol_bits, most_bin_bits);
+  return std::clamp(std::max(for_cache, for_budget), symbol_bits, most_bin_bits);
+}
+
+u64 Bins::stripes_within(u64 memory, unsigned bin_bits, u64 size, u64 wanted) {
+  return std::max(divide_up(size, longest_stripe),
+                  std::min(wanted, memory / bytes_of<u32>(u64{1} << bin_bits)));
+}
+
+BinSplit BinSplit::choose(const PackedView& text, ItemLayout layout, unsigned bin_bits) {
+  const unsigned symbol_bits = text.alphabet->bits;
   const unsigned most = bin_bits + std::min(symbol_bits == 2 ? first_key_bits : 40, layout.most_key_bits());
   const unsigned symbols = std::min(most, PackedView::window_bits) / symbol_bits;
   return {bin_bits, symbols * symbol_bits - bin_bits, symbols};
@@ -136,8 +133,8 @@ void Bins::for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& fou
 template <class F>
 void Bins::for_each_sampled(u64 begin, u64 end, u64 first, u64 last, const F& found) const {
   for (u64 base = begin - begin % sample_->period(); base < end; base += sample_->period()) {
-    for (const u32 residue : sample_->residues()) {
-      const u64 p = base + residue;
+    for (u64 number = 0; number < sample_->classes(); ++number) {
+      const u64 p = base + sample_->residue(number);
       if (p < begin || p >= end) continue;
       const Window window = window_at(text_, p, split_.symbols);
       if (window.tag != exact_key && text_.common_length(p) == 0) continue;
@@ -168,13 +165,13 @@ void Bins::count_stripe(u64 begin, u64 end, u32* counts) const {
 }
 
 Bins::Bins(Context& context, const PackedView& text, ItemLayout layout, BinSplit split,
-           const DifferenceCover* sample, u64 memory, Team* team)
+           const DifferenceCover* sample, u64 stripes, Team* team)
     : context_(context),
       text_(text),
       layout_(layout),
       split_(split),
       sample_(sample),
-      stripes_(choose_stripes(context, text.size, memory / (count() * sizeof(u32)), team)),
+      stripes_(text.size, stripes),
       counts_(context.allocate<u32>(stripes_.count() * count())),
       offsets_(context.allocate<u64>(count() + 1)) {
   const Share own = own_share(team, stripes_.count());
@@ -208,6 +205,10 @@ void Bins::scatter(u64 first, u64 last, u64* items) const {
                       *item = layout.keyed(split.key(window.bits), window.tag, p);
                       prefetch_to_write(item + 8);
                     });
+    // The scan has found what the count did, so the last stripe ends each bin.
+    for (u64 bin = first; bin < last; ++bin)
+      GPUSA_ASSERT(s + 1 < stripes_.count() ||
+                   cursors[bin - first] == items + (offsets_[bin + 1] - offsets_[first]));
   });
 }
 

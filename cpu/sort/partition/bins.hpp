@@ -17,7 +17,8 @@ struct BinSplit {
   u64 symbols;  // that the two cover
 
   // For `count` suffixes, sorted at most `capacity` at a time.
-  static BinSplit choose(const PackedView& text, ItemLayout layout, u64 count, u64 capacity);
+  static unsigned bin_bits_for(unsigned symbol_bits, u64 count, u64 capacity);
+  static BinSplit choose(const PackedView& text, ItemLayout layout, unsigned bin_bits);
 
   u64 bin(u64 window) const { return window >> (64 - bin_bits); }
   u64 key(u64 window) const { return window << bin_bits >> (64 - key_bits); }
@@ -25,10 +26,18 @@ struct BinSplit {
 
 class Bins {
  public:
-  // Counts all suffixes, or only those of a sample. The counters take at most `memory` bytes, or one
-  // stripe's. A team shares the counting.
+  // Counts all suffixes, or only those of a sample. A team shares the counting.
   Bins(Context& context, const PackedView& text, ItemLayout layout, BinSplit split,
-       const DifferenceCover* sample, u64 memory, Team* team);
+       const DifferenceCover* sample, u64 stripes, Team* team);
+
+  // As many of those wanted as have their counters within `memory`, and as few as a text of `size` can do
+  // with.
+  static u64 stripes_within(u64 memory, unsigned bin_bits, u64 size, u64 wanted);
+  // The counters, the offsets, and each thread's cursors.
+  static u64 bytes_for(unsigned bin_bits, u64 stripes, unsigned threads) {
+    return (bytes_of<u32>(stripes) + sizeof(u64) + bytes_of<u64*>(std::min<u64>(stripes, threads))) *
+           ((u64{1} << bin_bits) + 1);
+  }
 
   const BinSplit& split() const { return split_; }
   u64 count() const { return u64{1} << split_.bin_bits; }

@@ -1,43 +1,112 @@
 #include "cpu/sort/partition/partition.hpp"
 
-#include "cpu/platform/file.hpp"
 #include "cpu/platform/teamwork.hpp"
+#include "cpu/sort/partition/rare_suffixes.hpp"
+#include "cpu/sort/partition/sample.hpp"
 
 namespace gpusa::detail {
-
 namespace {
 
-// All members need the same sample and the same partitions, so the one with the least memory decides.
+constexpr u64 usual_period = 4096;
+constexpr u64 repetitive_period = 256;
+// More partitions mean less fresh memory and fewer open cache lines in the scatter, but a scan of the text
+// each.
+constexpr u64 usual_partitions = 8;
+constexpr u64 least_useful_capacity = 256 * kib;
+constexpr u64 least_capacity = kib;
+
+struct Fit {
+  PartitionSettings settings;
+  u64 bytes = 0;
+};
+
+// The shortest period from the preferred one on, and then the largest useful partition, that fit the memory.
+Fit fit_to_memory(const Job& job, const Packing& packing) {
+  const u64 n = job.size;
+  // Bins make partitions a little uneven: with a tenth to spare there is no further one.
+  const u64 useful_capacity = std::min(n, std::max(n / usual_partitions / 10 * 11, least_useful_capacity));
+  const u64 rare_bytes = packing.letter_runs * rare_suffix_bytes_per_run;
+  const u64 memory = minus_or_zero(job.memory, rare_bytes);
+
+  PartitionSettings settings;
+  settings.position_bits = ItemLayout::for_text(n).position_bits;
+  settings.scratch = std::min({WordSorter::useful_scratch, n, memory / 16 / job.threads / sizeof(u64)});
+  settings.bin_bits = BinSplit::bin_bits_for(packing.alphabet.bits, n,
+                                             std::clamp<u64>(memory / 2 / sizeof(u64), 1, useful_capacity));
+  settings.stripes =
+      Bins::stripes_within(memory / 32, settings.bin_bits, n,
+                           Stripes::most_for(job.threads) * (job.team != nullptr ? job.team->size() : 1));
+  const u64 fixed = rare_bytes + Partitions::bytes_beside_items(settings, job.threads);
+
+  Fit best{settings, ~u64{0}};
+  const u64 preferred = job.profile.is_repetitive() ? repetitive_period : usual_period;
+  for (settings.period = std::min(preferred, std::bit_ceil(n / 64 + 64));
+       settings.period <= DifferenceCover::longest_period; settings.period *= 2) {
+    if (sample_size(settings.period, n) >= ~u32{0}) continue;
+    const u64 kept = fixed + Sample::kept_bytes(settings.period, n, job.format.lcp);
+    settings.capacity =
+        std::min(useful_capacity, std::max(minus_or_zero(job.memory, kept) / sizeof(u64), least_capacity));
+    const u64 bytes = std::max(fixed + Sample::peak_bytes(settings.period, n, job.format.lcp),
+                               kept + bytes_of<u64>(settings.capacity));
+    if (bytes < best.bytes) best = {settings, bytes};
+    if (bytes <= job.memory) break;
+  }
+  return best;
+}
+
+Need need(const Job& job) {
+  // Ties cost the most: in long repeats, and where a key stands in for a rare symbol or a separator.
+  constexpr double rate_of_bases = 30;
+  constexpr double rate_of_other_symbols = 70;
+  constexpr double rate_in_repeats = 100;
+  constexpr double rate_of_a_rare_run = 6000;
+  constexpr double rate_of_a_scan = 0.3;
+  const Packing& packing = *job.packing;
+  const auto [settings, bytes] = fit_to_memory(job, packing);
+  const auto size = static_cast<double>(job.size);
+  const double further_scans =
+      std::max(0.0, size / static_cast<double>(settings.capacity) - usual_partitions);
+  const double rate = (packing.alphabet.bits == 2 ? rate_of_bases : rate_of_other_symbols) +
+                      rate_in_repeats * (job.profile.repeated + job.profile.in_common_runs) +
+                      rate_of_a_rare_run * std::min(static_cast<double>(packing.runs) / size, 0.01) +
+                      rate_of_a_scan * further_scans;
+  // A bin beyond the capacity goes to disk, and at worst holds every suffix.
+  return {.host = bytes,
+          .disk = settings.capacity < job.size ? bytes_of<u64>(job.size) : 0,
+          .seconds = seconds_on_host(job, rate)};
+}
+
+void run(Context& context, const Job& job, const StoredText& text, const Output& output) {
+  sort_by_partitions(context, *text.packed(), fit_to_memory(job, *job.packing).settings, output, job.team);
+}
+
+// All members share the sample and the counts, so the one with the least memory decides.
 void agree_on_settings(Team* team, PartitionSettings& settings) {
   for (const PartitionSettings& theirs : gather(team, std::vector{settings})) {
     settings.period = std::max(settings.period, theirs.period);
-    settings.capacity = std::min(settings.capacity, theirs.capacity);
+    settings.bin_bits = std::min(settings.bin_bits, theirs.bin_bits);
+    settings.stripes = std::min(settings.stripes, theirs.stripes);
   }
 }
 
 }  // namespace
 
+const Engine partition_engine{Algorithm::partition, Device::cpu, TextForm::packed, false, need, run};
+
 void sort_by_partitions(Context& context, const PackedText& text, PartitionSettings settings,
-                        const Output& output, KeySorter* key_sorter, const Checkpoints& checkpoints,
-                        Team* team) {
+                        const Output& output, Team* team) {
   agree_on_settings(team, settings);
-  SuffixOrder order(text.view(), settings.period);
-  rank_sample(context, order, text.runs(), settings, output.extras.lcp, team);
+  const Sample sample(context, text, settings, output.format.lcp, team);
 
   context.begin_phase("count");
-  Partitions partitions(context, order, text.runs(), settings, output, key_sorter, team);
-  context.stats.partitions = partitions.list().size();
-  if (const u64 bytes = partitions.disk_bytes()) announce_temporary_disk(context, bytes);
-
-  std::span<const Partition> own = partitions.share_of(team);
-  while (!own.empty() && own.front().end_slot() <= checkpoints.done) own = own.subspan(1);
-  if (own.empty()) return;
-  context.begin_phase("sort", own.back().end_slot() - own.front().first_slot);
-  if (own.front().first_slot > 0 && checkpoints.done > 0)
-    partitions.set_previous(checkpoints.position_at(own.front().first_slot - 1));
-  if (own.front().first_slot > 0 && team != nullptr)
-    partitions.set_previous(partitions.last_before(own.front()));
-  for (const Partition& partition : own) partitions.sort(partition);
+  Partitions partitions(context, sample.order(), text.runs(), settings, output, team);
+  // The row before the first is sorted too, for the first one's lcp.
+  const std::vector<Partition> list =
+      partitions.covering(minus_or_zero(output.begin, 1), std::min(output.end, text.size()));
+  context.stats.partitions = list.size();
+  if (list.empty()) return;
+  context.begin_phase("sort", list.back().end_slot() - list.front().first_slot);
+  partitions.sort(list);
 }
 
 }  // namespace gpusa::detail

@@ -1,22 +1,22 @@
 // The partition engine (Kärkkäinen 2007, with radix sort on packed keys in place of string comparison). Only
-// the packed text, the ranks of a sample and one partition are in memory; the arrays stream to the output.
+// the packed text, the ranks of a sample and one partition are in memory; the rows stream to the output.
+//
+//   1. Rank a difference-cover sample, so that any two suffixes compare within one period (sample.hpp).
+//   2. Count the suffixes into bins by their first bits, and group the bins into partitions (partitions.hpp).
+//   3. For each partition, scan the text for its suffixes (bins.hpp) and sort each bin (bin_sorter.hpp).
+//
+// Any range of rows can be made without the others, which serves teams, --resume, and taking over from a GPU.
 #pragma once
 
-#include <functional>
-
-#include "cpu/sort/partition/sample.hpp"
-#include "cpu/text/packed_text.hpp"
+#include "cpu/sort/engine.hpp"
+#include "cpu/sort/partition/partitions.hpp"
 
 namespace gpusa::detail {
 
-// Lets an output that outlives the process be continued.
-struct Checkpoints {
-  u64 done = 0;                           // slots that the output has already
-  std::function<u64(u64)> position_at{};  // of one of those
-};
+extern const Engine partition_engine;
 
+// The engine's run, for settings that are given.
 void sort_by_partitions(Context& context, const PackedText& text, PartitionSettings settings,
-                        const Output& output, KeySorter* key_sorter, const Checkpoints& checkpoints,
-                        Team* team);
+                        const Output& output, Team* team);
 
 }  // namespace gpusa::detail

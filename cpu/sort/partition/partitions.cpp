@@ -1,5 +1,6 @@
 #include "cpu/sort/partition/partitions.hpp"
 
+#include "cpu/platform/file.hpp"
 #include "cpu/sort/partition/large_bin.hpp"
 #include "cpu/sort/partition/rare_suffixes.hpp"
 
@@ -9,114 +10,85 @@ namespace {
 // A task's items are still in the cache when they are output.
 constexpr u64 items_per_task = 16 * kib;
 
-u64 suffix_count(const SuffixOrder& order) {
-  return order.has_ranks() ? order.text.size
-                           : DifferenceCover::sample_size(order.cover.period(), order.text.size);
+// The sample has fewer suffixes, and so wants fewer bins.
+BinSplit split_for(const SuffixOrder& order, const PartitionSettings& settings) {
+  const u64 sampled = order.cover.index(order.text.size);
+  const unsigned bin_bits =
+      order.has_ranks()
+          ? settings.bin_bits
+          : std::min(settings.bin_bits, BinSplit::bin_bits_for(order.text.alphabet->bits, sampled, sampled));
+  return BinSplit::choose(order.text, {settings.position_bits}, bin_bits);
 }
-
-u8 symbol_before(const PackedView& text, u64 p) { return text.symbol((p == 0 ? text.size : p) - 1); }
 
 }  // namespace
 
 Partitions::Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
-                       const PartitionSettings& settings, const Output& output, KeySorter* key_sorter,
-                       Team* team)
+                       const PartitionSettings& settings, const Output& output, Team* team)
     : context_(context),
       order_(order),
       runs_(runs),
       output_(output),
-      key_sorter_(key_sorter),
+      capacity_(settings.capacity),
       layout_{settings.position_bits},
-      bins_(context, order.text, layout_,
-            BinSplit::choose(order.text, layout_, suffix_count(order), settings.capacity),
-            order.has_ranks() ? nullptr : &order.cover, settings.counter_bytes, team),
+      bins_(context, order.text, layout_, split_for(order, settings),
+            order.has_ranks() ? nullptr : &order.cover, settings.stripes, team),
       scratch_(context.allocate<u64>(settings.scratch * context.threads())),
       words_(context, scratch_.span()),
-      sorter_(context, order, layout_, words_, output.extras.lcp) {
-  constexpr u64 per_member = 8;  // so that the shares come out even
-  divide(team == nullptr
-             ? settings.capacity
-             : std::min(settings.capacity, divide_up(suffix_count(order), per_member * team->size())));
-  u64 largest = 0;
-  for (const Partition& partition : list_)
-    largest = std::max(largest, partition.rare_symbol ? 0 : partition.size);
-  items_ = context.allocate<u64>(std::min(largest, settings.capacity));
-}
+      sorter_(context, order, layout_, words_, output.format.lcp) {}
 
-void Partitions::divide(u64 most) {
+std::vector<Partition> Partitions::covering(u64 begin, u64 end) const {
   const Alphabet& alphabet = *order_.text.alphabet;
   std::array<u64, 256> rare{};
   for (const RareRun& run : runs_) {
-    rare[run.symbol] += order_.has_ranks()
-                            ? run.end - run.begin
-                            : order_.cover.count_before(run.end) - order_.cover.count_before(run.begin);
+    rare[run.symbol] += order_.has_ranks() ? run.end - run.begin
+                                           : order_.cover.index(run.end) - order_.cover.index(run.begin);
   }
-  u64 slot = 0;
-  u64 bin = 0;
-  const auto add_bins_before = [&](u64 end) {
-    while (bin < end) {
+  std::vector<Partition> list;
+  u64 rare_before = 0;
+  const auto slot_of = [&](u64 bin) { return rare_before + bins_.offset(bin); };
+  const auto add_bins = [&](u64 bin, u64 stop) {
+    bin = first_not(bin, stop, [&](u64 b) { return slot_of(b + 1) <= begin; });
+    stop = first_not(bin, stop, [&](u64 b) { return slot_of(b) < end; });
+    while (slot_of(bin) < slot_of(stop)) {
       // Equal shares, so that the last partition is not a scan of the text for next to nothing.
-      const u64 left = bins_.offset(end) - bins_.offset(bin);
-      if (left == 0) break;
-      const u64 share = divide_up(left, divide_up(left, most));
+      const u64 left = slot_of(stop) - slot_of(bin);
+      const u64 share = divide_up(left, divide_up(left, capacity_));
       u64 last = bin + 1;
-      while (last < end && bins_.offset(last) - bins_.offset(bin) < share &&
-             bins_.offset(last + 1) - bins_.offset(bin) <= most)
+      while (last < stop && slot_of(last) - slot_of(bin) < share &&
+             slot_of(last + 1) - slot_of(bin) <= capacity_)
         ++last;
-      const u64 size = bins_.offset(last) - bins_.offset(bin);
-      if (size > 0) list_.push_back({std::exchange(slot, slot + size), size, {}, bin, last});
+      if (slot_of(last) > slot_of(bin))
+        list.push_back({slot_of(bin), slot_of(last) - slot_of(bin), {}, bin, last});
       bin = last;
     }
-    bin = end;
   };
+  u64 bin = 0;
   for (unsigned c = 0; c < rare.size(); ++c) {
     if (rare[c] == 0) continue;
-    add_bins_before(u64{alphabet.code_of[c]} << (bins_.split().bin_bits - alphabet.bits));
-    list_.push_back({std::exchange(slot, slot + rare[c]), rare[c], static_cast<u8>(c), 0, 0});
+    const u64 next_bin = u64{alphabet.code_of[c]} << (bins_.split().bin_bits - alphabet.bits);
+    add_bins(std::exchange(bin, next_bin), next_bin);
+    if (slot_of(bin) < end && slot_of(bin) + rare[c] > begin)
+      list.push_back({slot_of(bin), rare[c], static_cast<u8>(c), 0, 0});
+    rare_before += rare[c];
   }
-  add_bins_before(bins_.count());
+  add_bins(bin, bins_.count());
+  return list;
 }
 
-std::span<const Partition> Partitions::share_of(u64 member, u64 members) const {
-  const auto first_of = [&](u64 m) {
-    return std::partition_point(list_.begin(), list_.end(), [&](const Partition& p) {
-      return (p.first_slot + p.size / 2) * members < m * list_.back().end_slot();
-    });
-  };
-  return {first_of(member), first_of(member + 1)};
-}
-
-u64 Partitions::last_before(const Partition& partition) const {
-  const Partition& before = (&partition)[-1];
-  std::optional<u64> last;
-  if (before.rare_symbol) {
-    for_each_rare_suffixes(context_, order_, runs_, *before.rare_symbol,
-                           [&](const RareSuffixes& suffixes) { last = suffixes.last(); });
-    return last.value_or(0);
-  }
-  u64 bin = before.last_bin - 1;
-  while (bins_.offset(bin) == bins_.offset(bin + 1)) --bin;
-  std::mutex mutex;
-  bins_.for_each_batch(bin, [&](std::span<const u64> items) {
-    const std::lock_guard lock(mutex);
-    for (const u64 item : items) {
-      if (!last || order_.less(*last, layout_.position(item), 0)) last = layout_.position(item);
-    }
-  });
-  return last.value_or(0);
-}
-
-u64 Partitions::disk_bytes() const {
+void Partitions::sort(std::span<const Partition> partitions) {
   u64 largest = 0;
-  for (const Partition& partition : list_)
+  for (const Partition& partition : partitions)
     largest = std::max(largest, partition.rare_symbol ? 0 : partition.size);
-  return largest > items_.size() ? largest * sizeof(u64) : 0;
+  if (largest > capacity_) announce_temporary_disk(context_, bytes_of<u64>(largest));
+  items_ = context_.allocate<u64>(std::min(largest, capacity_));
+  for (const Partition& partition : partitions) sort(partition);
 }
 
 void Partitions::sort(const Partition& partition) {
   if (partition.rare_symbol)
     return order_.has_ranks() ? output_rare_suffixes(partition) : output_sampled_rare_suffixes(partition);
   if (partition.size <= items_.size()) return sort_bins(partition);
+  GPUSA_ASSERT(partition.last_bin == partition.first_bin + 1);
   u64 slot = partition.first_slot;
   for_each_part_of_bin(context_, order_, layout_, bins_, partition.first_bin, items_.span(),
                        [&](std::span<u64> items) {
@@ -134,9 +106,10 @@ void Partitions::output_rare_suffixes(const Partition& partition) {
         const auto output = [&](u64 task) {
           const u64 begin = task * items_per_task;
           const u64 end = std::min(suffixes.size(), begin + items_per_task);
-          BlockWriter writer(output_, slot + begin);
+          if (slot + end <= output_.begin || slot + begin >= output_.end) return;
+          RowWriter writer(output_, slot + begin);
           suffixes.for_each(begin, end, [&](u64 p, u64 common, bool) {
-            writer.push(p, common, output_.extras.bwt ? symbol_before(order_.text, p) : 0);
+            writer.push(p, common, output_.format.bwt ? order_.text.symbol_before(p) : 0);
           });
           writer.flush();
         };
@@ -157,7 +130,7 @@ void Partitions::output_rare_suffixes(const Partition& partition) {
 
 void Partitions::output_sampled_rare_suffixes(const Partition& partition) {
   const u64 period = order_.cover.period();
-  BlockWriter writer(output_, partition.first_slot);
+  RowWriter writer(output_, partition.first_slot);
   u64 least = 0;  // since the last sampled suffix: the period if all were tied, else one more at most
   bool all_tied = false;
   for_each_rare_suffixes(context_, order_, runs_, partition.rare_symbol.value_or(0),
@@ -179,44 +152,26 @@ void Partitions::output_sampled_rare_suffixes(const Partition& partition) {
 // Tasks sort runs of bins, and the sink takes the finished ones meanwhile.
 void Partitions::sort_bins(const Partition& partition) {
   bins_.scatter(partition.first_bin, partition.last_bin, items_.data());
-  const u64 most = key_sorter_ != nullptr
-                       ? std::min(key_sorter_->capacity(), partition.size / (2 * context_.threads()))
-                       : items_per_task;
   std::vector<u64> edges{partition.first_bin};
   for (u64 bin = partition.first_bin + 1; bin < partition.last_bin; ++bin) {
-    if (bins_.offset(bin + 1) - bins_.offset(edges.back()) > most) edges.push_back(bin);
+    if (bins_.offset(bin + 1) - bins_.offset(edges.back()) > items_per_task) edges.push_back(bin);
   }
   edges.push_back(partition.last_bin);
 
-  const auto offset = [&](u64 task) { return bins_.offset(edges[task]) - bins_.offset(partition.first_bin); };
-  const auto items_of = [&](u64 task) {
-    return items_.span().subspan(offset(task), offset(task + 1) - offset(task));
+  const auto offset = [&](u64 bin) { return bins_.offset(bin) - bins_.offset(partition.first_bin); };
+  const auto items_of = [&](u64 first, u64 last) {
+    return items_.span().subspan(offset(first), offset(last) - offset(first));
   };
   for_each_in_order(
       context_, edges.size() - 1, edges.size(),
       [&](u64 task) {
-        sort_batch(items_of(task), edges[task], edges[task + 1]);
-        complete(items_of(task), partition.first_slot + offset(task));
+        for (u64 bin = edges[task]; bin < edges[task + 1]; ++bin)
+          sorter_.sort(items_of(bin, bin + 1), bins_.split().symbols);
+        complete(items_of(edges[task], edges[task + 1]), partition.first_slot + offset(edges[task]));
       },
-      [&](u64 task) { output_in_order(items_of(task), partition.first_slot + offset(task)); });
-}
-
-void Partitions::sort_batch(std::span<u64> items, u64 first_bin, u64 last_bin) const {
-  const u64 base = bins_.offset(first_bin);
-  bool by_key = false;
-  if (key_sorter_ != nullptr && !items.empty() && items.size() <= key_sorter_->capacity()) {
-    std::vector<u32> offsets{0};
-    for (u64 bin = first_bin; bin < last_bin; ++bin) {
-      if (bins_.offset(bin + 1) > bins_.offset(bin))
-        offsets.push_back(static_cast<u32>(bins_.offset(bin + 1) - base));
-    }
-    by_key = key_sorter_->sort(items, offsets, layout_.position_bits,
-                               layout_.position_bits + ItemLayout::tag_bits + bins_.split().key_bits);
-  }
-  for (u64 bin = first_bin; bin < last_bin; ++bin) {
-    const auto own = items.subspan(bins_.offset(bin) - base, bins_.offset(bin + 1) - bins_.offset(bin));
-    by_key ? sorter_.sort_ties(own, bins_.split().symbols) : sorter_.sort(own, bins_.split().symbols);
-  }
+      [&](u64 task) {
+        output_in_order(items_of(edges[task], edges[task + 1]), partition.first_slot + offset(edges[task]));
+      });
 }
 
 // Does, of the output, all that needs neither order nor the item before the first.
@@ -224,19 +179,18 @@ void Partitions::complete(std::span<u64> items, u64 slot) const {
   if (items.empty()) return;
   const ItemLayout layout = layout_;
   const PackedView& text = order_.text;
-  if (output_.extras.lcp && !output_.any_order) {
-    for (u64 i = 1; i < items.size(); ++i) {
-      if (layout.lcp(items[i]) != layout.unknown_lcp()) continue;
-      items[i] = layout.with_lcp(
-          items[i], order_.compare(layout.position(items[i - 1]), layout.position(items[i]), 0).lcp);
-    }
+  for (u64 i = 1; output_.format.lcp && i < items.size(); ++i) {
+    if (layout.lcp(items[i]) != layout.unknown_lcp()) [[likely]]
+      continue;
+    items[i] = layout.with_lcp(
+        items[i], order_.compare(layout.position(items[i - 1]), layout.position(items[i]), 0).lcp);
   }
-  if (output_.extras.bwt) {
+  if (output_.format.bwt) {
     vectorised([&] {
       for_each_prefetched(
           0, items.size(), [&](u64 i) { return text.address(layout.position(items[i])); },
           [&](u64 i) {
-            const u64 before = symbol_before(text, layout.position(items[i]));
+            const u64 before = text.symbol_before(layout.position(items[i]));
             items[i] = layout.with_lcp(items[i], layout.lcp(items[i])) | before << layout.position_bits;
           });
     });
@@ -251,28 +205,30 @@ void Partitions::output_in_order(std::span<const u64> items, u64 slot) {
   context_.advance(items.size());
 }
 
+// An lcp is still unknown for the first item, and where it is too long for an item's bits.
 void Partitions::output_items(std::span<const u64> items, u64 slot, std::optional<u64> previous) const {
-  BlockWriter writer(output_, slot);
-  for (u64 done = 0; done < items.size(); done += BlockWriter::capacity) {
-    const u64 count = std::min(BlockWriter::capacity, items.size() - done);
+  std::array<u64, rows_per_block> lcp;
+  for (u64 done = 0; done < items.size(); done += rows_per_block) {
+    const u64 count = std::min(rows_per_block, items.size() - done);
+    const auto position = [layout = layout_, from = &items[done]](u64 i) { return layout.position(from[i]); };
     const bool any_unknown =
-        vectorised([&writer, count, from = &items[done], layout = layout_, extras = output_.extras] {
+        output_.format.lcp && vectorised([&lcp, count, layout = layout_, from = &items[done]] {
           u64 unknown = 0;
-          for (u64 i = 0; i < count; ++i) writer.sa[i] = layout.position(from[i]);
-          for (u64 i = 0; i < (extras.bwt ? count : 0); ++i) writer.bwt[i] = layout.symbol_before(from[i]);
-          for (u64 i = 0; i < (extras.lcp ? count : 0); ++i) {
-            writer.lcp[i] = layout.lcp(from[i]);
-            unknown += layout.lcp(from[i]) == layout.unknown_lcp();
+          for (u64 i = 0; i < count; ++i) {
+            lcp[i] = layout.lcp(from[i]);
+            unknown += lcp[i] == layout.unknown_lcp();
           }
           return unknown != 0;
         });
     for (u64 i = 0; any_unknown && i < count; ++i) {
-      if (writer.lcp[i] != layout_.unknown_lcp()) continue;
-      const std::optional<u64> before = i > 0 ? writer.sa[i - 1] : previous;
-      writer.lcp[i] = before ? order_.compare(*before, writer.sa[i], 0).lcp : 0;
+      if (lcp[i] != layout_.unknown_lcp()) continue;
+      const std::optional<u64> before = i > 0 ? position(i - 1) : previous;
+      lcp[i] = before ? order_.compare(*before, position(i), 0).lcp : 0;
     }
-    previous = writer.sa[count - 1];
-    writer.send(count);
+    previous = position(count - 1);
+    emit_rows(
+        output_, slot + done, count, position, [from = lcp.data()](u64 i) { return from[i]; },
+        [layout = layout_, from = &items[done]](u64 i) { return layout.symbol_before(from[i]); });
   }
 }
 

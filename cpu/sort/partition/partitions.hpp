@@ -7,7 +7,6 @@
 #include "cpu/sort/output.hpp"
 #include "cpu/sort/partition/bin_sorter.hpp"
 #include "cpu/sort/partition/bins.hpp"
-#include "cuda/device.hpp"
 
 namespace gpusa::detail {
 
@@ -15,7 +14,8 @@ struct PartitionSettings {
   u64 period = 0;    // of the difference cover
   u64 capacity = 0;  // items in a partition
   u64 scratch = 0;   // items of radix scratch for each thread
-  u64 counter_bytes = 0;
+  u64 stripes = 0;   // of the text, each with counters of its own
+  unsigned bin_bits = 0;
   unsigned position_bits = 0;
 };
 
@@ -33,29 +33,25 @@ class Partitions {
  public:
   // An order without ranks selects the sample. Its output has an lcp of exactly the period for ties.
   Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
-             const PartitionSettings& settings, const Output& output, KeySorter* key_sorter, Team* team);
+             const PartitionSettings& settings, const Output& output, Team* team);
 
-  std::span<const Partition> list() const { return list_; }
-  // The partitions whose middles lie in one of `members` equal parts of the slots.
-  std::span<const Partition> share_of(u64 member, u64 members) const;
-  std::span<const Partition> share_of(const Team* team) const {
-    return team == nullptr ? list() : share_of(team->rank(), team->size());
+  static u64 bytes_beside_items(const PartitionSettings& settings, unsigned threads) {
+    return bytes_of<u64>(settings.scratch * threads) +
+           Bins::bytes_for(settings.bin_bits, settings.stripes, threads);
   }
-  // The greatest suffix of the partition before, without sorting that.
-  u64 last_before(const Partition& partition) const;
-  // Of the temporary file for the largest bin, if that exceeds a partition.
-  u64 disk_bytes() const;
 
-  // The first lcp is against the last suffix that was output, or else the one set here, or else 0.
-  void set_previous(u64 position) { previous_ = position; }
-  void sort(const Partition& partition);
+  // The partitions of the bins and the rare symbols that reach into slots [begin, end).
+  std::vector<Partition> covering(u64 begin, u64 end) const;
+
+  // They are neighbours. The first one's first lcp is 0.
+  void sort(std::span<const Partition> partitions);
 
  private:
-  void divide(u64 most);
+  void sort(const Partition& partition);
   void output_rare_suffixes(const Partition& partition);
   void output_sampled_rare_suffixes(const Partition& partition);
   void sort_bins(const Partition& partition);
-  void sort_batch(std::span<u64> items, u64 first_bin, u64 last_bin) const;
+
   void complete(std::span<u64> items, u64 slot) const;
   void output_in_order(std::span<const u64> items, u64 slot);
   void output_items(std::span<const u64> items, u64 slot, std::optional<u64> previous) const;
@@ -64,13 +60,13 @@ class Partitions {
   const SuffixOrder& order_;
   std::span<const RareRun> runs_;
   const Output& output_;
-  KeySorter* key_sorter_;
+  u64 capacity_;
   ItemLayout layout_;
   Bins bins_;
   Buffer<u64> scratch_;
   WordSorter words_;
   BinSorter sorter_;
-  std::vector<Partition> list_;
+
   Buffer<u64> items_;
   std::optional<u64> previous_;
 };

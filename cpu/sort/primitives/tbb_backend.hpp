@@ -14,7 +14,10 @@ class TbbBackend {
   TbbBackend(Context& context, u64 workspace_bytes)
       : context_(context),
         workspace_(context.allocate<u8>(workspace_bytes)),
-        arena(workspace_.data(), workspace_bytes, false) {}
+        arena(workspace_.data(), workspace_bytes, [] {
+          throw OutOfMemory(
+              "too little memory for this text; allow more, or leave the algorithm to the planner");
+        }) {}
 
   Arena arena;
 

@@ -20,6 +20,12 @@ void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, 
 template <class Entry>
 void induce(Context& context, const NameLevel<Entry>& level, Entry* sa, u64 lms_count, const SpareRoom& room);
 
+// What each takes of the room, for a level of `size` symbols.
+template <class Entry>
+u64 byte_induction_bytes(u64 size, unsigned threads);
+template <class Entry>
+u64 name_induction_bytes(u64 size, unsigned threads);
+
 // Fischer's method (2011): the LCP array is induced along with the suffixes. Serial.
 template <class Entry>
 void induce_with_lcp(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, Entry* lcp);

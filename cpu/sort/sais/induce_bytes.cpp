@@ -8,6 +8,11 @@ constexpr u64 shortest_share = 2 * kib;  // fewer are not worth waking a thread
 constexpr u64 serial_share = 4 * kib;
 constexpr u64 shortest_block = 48;  // fewer are not worth a list
 
+u64 share_for(u64 size, unsigned threads) {
+  return std::min(threads == 1 ? serial_share : std::clamp(size / 64 / threads, serial_share, longest_share),
+                  size / threads + 1);
+}
+
 template <class Entry>
 void place_separators(Context& context, const ByteLevel& level, Entry* sa) {
   if (!level.collection) return;
@@ -33,10 +38,7 @@ class ByteInducer {
         level_(level),
         sa_(sa),
         room_(room),
-        share_(std::min(context.threads() == 1
-                            ? serial_share
-                            : std::clamp(level.size / 64 / context.threads(), serial_share, longest_share),
-                        level.size / context.threads() + 1)) {
+        share_(share_for(level.size, context.threads())) {
     for (unsigned t = 0; t < context.threads(); ++t)
       lists_.push_back({room_.take<Entry>(share_ + 1).data(), room_.take<u8>(share_).data(), 0, {}});
   }
@@ -57,13 +59,17 @@ class ByteInducer {
       for (u64 done = seeds_begin[c]; done < begin[c + 1];)
         done += scan_block<Scan::l_types>(done, begin[c + 1] - done);
     }
+    // Each bucket now holds all its L-type suffixes, in order, and they end before its seeds.
     const std::array<u64, 256> l_end = next_;
+    for (unsigned c = first_letter; c < 256; ++c) GPUSA_ASSERT(l_end[c] <= seeds_begin[c]);
     std::copy_n(begin.begin() + 1, 256, next_.begin());
     for (unsigned c = 256; c-- > first_letter;) {
       for (u64 left = begin[c + 1]; left > next_[c];)
         left -= scan_block<Scan::s_types>(left, left - next_[c]);
       for (u64 left = l_end[c]; left > begin[c];) left -= scan_block<Scan::s_types>(left, left - begin[c]);
     }
+    // The S-type suffixes have filled each bucket down to its L-type ones.
+    for (unsigned c = first_letter; c < 256; ++c) GPUSA_ASSERT(next_[c] == l_end[c]);
     place_separators(context_, level_, sa_);  // the second scan put them in the order of what follows
   }
 
@@ -94,6 +100,7 @@ class ByteInducer {
   // Scans some of the `filled` slots from `from` on, and returns how many.
   template <Scan scan>
   u64 scan_block(u64 from, u64 filled) {
+    GPUSA_ASSERT(filled > 0 && (scan == Scan::l_types ? from + filled <= level_.size : filled <= from));
     if (filled < shortest_block) return scan_few<scan>(from, filled);
     const u64 parts = std::min<u64>(context_.threads(), filled / shortest_share);
     const u64 count = std::min(filled, parts > 1 ? parts * share_ : std::min(share_, serial_share));
@@ -207,6 +214,14 @@ void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, 
   ByteInducer<Entry>(context, level, sa, room).run(place_lms_suffixes(context, level, sa, lms_count));
 }
 
+template <class Entry>
+u64 byte_induction_bytes(u64 size, unsigned threads) {
+  const u64 share = share_for(size, threads);
+  return threads * (bytes_of<Entry>(share + 1) + bytes_of<u8>(share) + 2 * SpareRoom::alignment);
+}
+
+template u64 byte_induction_bytes<u32>(u64, unsigned);
+template u64 byte_induction_bytes<u64>(u64, unsigned);
 template std::array<u64, 256> place_lms_suffixes(Context&, const ByteLevel&, u32*, u64);
 template std::array<u64, 256> place_lms_suffixes(Context&, const ByteLevel&, u64*, u64);
 template void induce(Context&, const ByteLevel&, u32*, u64, const SpareRoom&);

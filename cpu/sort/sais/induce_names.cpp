@@ -12,14 +12,20 @@ constexpr u64 longest_share = 16 * kib;  // slots for one thread: its list stays
 template <class Entry>
 class NameInducer {
  public:
+  // At worst, every symbol has a name of its own.
+  static u64 bytes_for(u64 size, unsigned threads) {
+    return bytes_of<Entry>(size) + bytes_of<Step>(parts_for(size, threads) * (share_for(size) + 1)) +
+           2 * SpareRoom::alignment;
+  }
+
   NameInducer(Context& context, const NameLevel<Entry>& level, Entry* sa, const SpareRoom& room)
       : context_(context),
         level_(level),
         sa_(sa),
         room_(room),
         next_(room_.take<Entry>(level.names).data()),
-        parts_(std::clamp<u64>(level.size / longest_share / 8, 1, context.threads())),
-        share_(std::min(longest_share, level.size / 16 + 1)),
+        parts_(parts_for(level.size, context.threads())),
+        share_(share_for(level.size)),
         steps_(room_.take<Step>(parts_ * (share_ + 1)).data()),
         counts_(parts_) {}
 
@@ -47,6 +53,11 @@ class NameInducer {
     Entry name;
     Entry entry;
   };
+
+  static u64 parts_for(u64 size, unsigned threads) {
+    return std::clamp<u64>(size / longest_share / 8, 1, threads);
+  }
+  static u64 share_for(u64 size) { return std::min(longest_share, size / 16 + 1); }
 
   // Turns and slots convert into each other.
   template <Scan scan>
@@ -109,6 +120,8 @@ class NameInducer {
       u64 first_late = end;
       const auto place = [&](Entry name, Entry entry) {
         const u64 slot = scan == Scan::l_types ? next[name]++ : --next[name];
+        // A suffix lands ahead of the scan: in a later block, or in this one as a latecomer.
+        GPUSA_ASSERT(slot < level_.size && mirror<scan>(slot) >= begin);
         sa[slot] = entry;
         if (mirror<scan>(slot) < end && induces<scan>(entry)) [[unlikely]] {
           late.push(mirror<scan>(slot));
@@ -156,6 +169,13 @@ void induce(Context& context, const NameLevel<Entry>& level, Entry* sa, u64 lms_
   NameInducer<Entry>(context, level, sa, room).run(lms_count);
 }
 
+template <class Entry>
+u64 name_induction_bytes(u64 size, unsigned threads) {
+  return NameInducer<Entry>::bytes_for(size, threads);
+}
+
+template u64 name_induction_bytes<u32>(u64, unsigned);
+template u64 name_induction_bytes<u64>(u64, unsigned);
 template void induce(Context&, const NameLevel<u32>&, u32*, u64, const SpareRoom&);
 template void induce(Context&, const NameLevel<u64>&, u64*, u64, const SpareRoom&);
 

@@ -11,60 +11,61 @@ namespace gpusa::detail {
 template <class Entry>
 class LmsSet {
  public:
-  LmsSet(Context& context, SpareRoom& room, u64 text_size) : words_(room.take<Word>(text_size / 64 + 1)) {
-    parallel_fill(context, words_, Word{});
+  static u64 bytes_for(u64 text_size) { return Bits::bytes_for(text_size / 2); }
+
+  LmsSet(Context& context, SpareRoom& room, u64 text_size)
+      : bits_{room.take<Word>(Bits::words_for(text_size / 2)).data(), Bits::words_for(text_size / 2)} {
+    parallel_fill(context, words(), Word{});
   }
 
   // Threads must not share a block of 64 positions.
-  void insert(u64 p) const { words_[p / 64].members |= bit(p); }
-  bool contains(u64 p) const { return (words_[p / 64].members & bit(p)) != 0; }
-  const void* address(u64 p) const { return &words_[p / 64]; }
+  void insert(u64 p) const { bits_.set(p / 2); }
+  bool contains(u64 p) const { return bits_.test(p / 2); }
+  const void* address(u64 p) const { return &bits_.word_of(p / 2); }
 
-  // Before number(): keep() some members, and drop_others() leaves only those and the one after each.
-  void keep(u64 p) const { __atomic_fetch_or(&words_[p / 64].count, bit(p), __ATOMIC_RELAXED); }
+  // Before number(): keep() some members, and drop_others() leaves only those and the one after each. The
+  // marks lie where the counts will.
+  void keep(u64 p) const {
+    __atomic_fetch_or(&bits_.word_of(p / 2).before, Bits::mask(p / 2), __ATOMIC_RELAXED);
+  }
   void drop_others() const {
     u64 carry = 0;
-    for (Word& word : words_) {
+    for (Word& word : words()) {
       // A carry ripples from each kept member through the gap after it, up to the next member.
-      const u64 sum = u64{~word.members} + (u64{word.count} << 1) + carry;
-      word.members &= static_cast<u32>(sum | word.count);
+      const u64 sum = u64{~word.bits} + (u64{word.before} << 1) + carry;
+      word.bits &= static_cast<u32>(sum | word.before);
       carry = sum >> 32;
     }
   }
 
   // Returns the number of members.
-  u64 number() const {
-    return vectorised([words = words_] {
-      u64 total = 0;
-      for (Word& word : words)
-        word.count = static_cast<Entry>(std::exchange(total, total + count_ones(word.members)));
-      return total;
-    });
+  u64 number(Context& context) const {
+    Bits counted = bits_;
+    count_ones_before(context, counted);
+    return counted.total;
   }
   u64 number_of(u64 p) const {
-    return words_[p / 64].count + count_ones(words_[p / 64].members & (bit(p) - 1));
+    GPUSA_ASSERT(contains(p));
+    return bits_.ones_before(p / 2);
   }
 
+  // Of a bit's two positions, the second is the LMS one if the text descends to it.
   template <class Symbol>
   void list(Context& context, const Symbol* text, Entry* positions) const {
-    for_each_index(context, words_.size(), [=, words = words_](u64 w) {
-      Entry* next = positions + words[w].count;
-      for (u32 members = words[w].members; members != 0; members &= members - 1) {
-        const u64 even = w * 64 + u64{2} * trailing_zeros(members);
-        *next++ = static_cast<Entry>(even + (text[even] > text[even + 1]));
-      }
+    for_each_index(context, bits_.word_count, [=, bits = bits_](u64 w) {
+      bits.for_each_one(w, [=](u64 rank, u64 half) {
+        positions[rank] = static_cast<Entry>(2 * half + (text[2 * half] > text[2 * half + 1]));
+      });
     });
   }
 
  private:
-  struct Word {
-    u32 members = 0;
-    Entry count = 0;  // of the members before; until then, the kept ones
-  };
+  using Bits = RankedBits<Entry>;
+  using Word = typename Bits::Word;
 
-  static u32 bit(u64 p) { return u32{1} << (p / 2 % 32); }
+  std::span<Word> words() const { return {bits_.words, bits_.word_count}; }
 
-  std::span<Word> words_;
+  Bits bits_;
 };
 
 }  // namespace gpusa::detail

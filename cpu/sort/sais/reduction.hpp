@@ -29,12 +29,13 @@ class Reduction {
       parallel_fill(context, kept_, ~u64{0});
       kept_.back() >>= -count % 64;
     }
-    size_ = set.number();
+    size_ = set.number(context);
     kept_before_ = stripe_offsets(context, stripes_, [&](u64 begin, u64 end) {
       u64 kept = 0;
       for (u64 w = begin / 64; w * 64 < end; ++w) kept += count_ones(kept_[w]);
       return kept;
     });
+    GPUSA_ASSERT(kept_before_.back() == size_ && repeated < size_);
     names_ = size_ - repeated;
   }
 
@@ -46,7 +47,7 @@ class Reduction {
   // Writes the reduced text at sa + count, and the first slot of each name into the cleared `heads`.
   template <class Name>
   Name* write_text(u64* heads) {
-    auto* const text = reinterpret_cast<Name*>(sa_ + count_);
+    auto* const text = reuse_as<Name>(sa_ + count_, size_);
     for_each_stripe(context_, stripes_, [&](u64 s, u64 begin, u64 end) {
       name_stripe(begin, end, kept_before_[s], kept_before_[s] - repeated_before_[s], text, heads);
     });
@@ -61,7 +62,7 @@ class Reduction {
   // Leaves all LMS positions in sa[0, count), in order.
   template <class Symbol>
   void expand(const Symbol* text) const {
-    Entry* const positions = sa_ + count_;
+    Entry* const positions = reuse_as<Entry>(sa_ + count_, count_);
     Entry* const reduced = reduced_sa();
     set_.list(context_, text, positions);
     for_each_range(context_, size_, [=](u64 begin, u64 end) {
@@ -139,6 +140,7 @@ class Reduction {
           [&](u64 i) {
             const u64 is_head = 1 - entries[i] / flag<Entry>;
             names += is_head;
+            GPUSA_ASSERT(names > 0 && names <= names_ && targets[i] < size_);
             text[targets[i]] = static_cast<Name>(names - 1);
             head_word |= is_head << (slot % 64);
             if (++slot % 64 == 0)

@@ -1,5 +1,6 @@
 #include "cpu/sort/sais/sais.hpp"
 
+#include "cpu/sort/in_memory.hpp"
 #include "cpu/sort/leading/leading_sort.hpp"
 #include "cpu/sort/sais/induce.hpp"
 #include "cpu/sort/sais/reduction.hpp"
@@ -40,17 +41,22 @@ u64 sort_lms_suffixes(Context& context, const Level& level, Entry* sa, SpareRoom
   LeadingSorter<Level, Entry, Suffixes::lms> sorter(context, level);
   const u64 count = sorter.count();
   if (count == 0) return 0;
+  // No two LMS positions are neighbours, so the array holds a word for each, even after aligning them.
+  GPUSA_ASSERT(2 * count + 1 <= level.size);
   room.add(sa + 2 * count + 1, sa + level.size);
   const LmsSet<Entry> set(context, room, level.size);
-  auto* const items = reinterpret_cast<u64*>(reinterpret_cast<u64>(sa) % alignof(u64) == 0 ? sa : sa + 1);
-  sorter.sort(items, SpareRoom(room).take<u64>(sorter.useful_scratch() * context.threads()),
-              [set](u64 p) { set.insert(p); });
+  u64* const items = reuse_as<u64>(reinterpret_cast<u64>(sa) % alignof(u64) == 0 ? sa : sa + 1, count);
+  sorter.sort(
+      items,
+      SpareRoom(room).take<u64>(sorter.useful_scratch(level.size, context.threads()) * context.threads()),
+      [set](u64 p) { set.insert(p); });
   if (sizeof(Entry) < sizeof(u64)) narrow_in_place(context, items, count, sa);
   context.advance(level.size / 2);
 
   Reduction<Entry> reduction(context, sa, count, set, room);
   const u64 size = reduction.size();
-  if (size == 0) return count;
+  const auto reclaim_array = [&] { reuse_as<Entry>(sa + count, level.size - count); };
+  if (size == 0) return reclaim_array(), count;
   const std::span<u64> heads = room.take<u64>(divide_up(size, 64));
   parallel_fill(context, heads, u64{0});
   room.add(sa + count + size, sa + 2 * count);
@@ -63,14 +69,31 @@ u64 sort_lms_suffixes(Context& context, const Level& level, Entry* sa, SpareRoom
     sort_level(context, names, reduction.reduced_sa(), room);
   }
   reduction.expand(level.text);
+  reclaim_array();
   return count;
 }
 
-}  // namespace
+// At worst the array has no room to spare, and every level is half as long as the one above.
+template <class Entry>
+u64 sais_bytes(const Job& job) {
+  using Sorter = LeadingSorter<ByteLevel, Entry, Suffixes::lms>;
+  u64 held = 0;  // by the levels above
+  u64 peak = 0;
+  for (u64 size = job.size; size > 0; size /= 2) {
+    const bool of_bytes = size == job.size && job.symbol_bytes == 1;
+    const u64 inducing = std::max(byte_induction_bytes<Entry>(size, job.threads),
+                                  of_bytes ? 0 : name_induction_bytes<Entry>(size, job.threads));
+    const u64 own = Sorter::bytes_for(size, job.threads) + LmsSet<Entry>::bytes_for(size) +
+                    2 * bytes_of<u64>(size / 2 / 64 + 1) + 3 * SpareRoom::alignment;
+    const u64 sorting = own + bytes_of<u64>(Sorter::useful_scratch(size, job.threads) * job.threads);
+    peak = std::max(peak, held + std::max(inducing, sorting));
+    held += own;
+  }
+  return peak;
+}
 
 template <class Entry>
-void sort_by_sais(Context& context, std::span<const u8> text, Entry* sa, Entry* lcp) {
-  if (text.empty()) return;
+void sort_bytes(Context& context, const Job&, std::span<const u8> text, Entry* sa, Entry* lcp) {
   context.begin_phase("sort", text.size());
   const SpareRoom room(context);
   const ByteLevel level(context, text.data(), text.size(), context.is_collection());
@@ -81,8 +104,7 @@ void sort_by_sais(Context& context, std::span<const u8> text, Entry* sa, Entry* 
 }
 
 template <class Entry>
-void sort_by_sais(Context& context, const DenseText<Entry>& text, Entry* sa) {
-  if (text.names.empty()) return;
+void sort_names(Context& context, const Job&, const DenseText<Entry>& text, Entry* sa) {
   context.begin_phase("sort", text.names.size());
   sort_level(
       context,
@@ -90,9 +112,14 @@ void sort_by_sais(Context& context, const DenseText<Entry>& text, Entry* sa) {
       SpareRoom(context));
 }
 
-template void sort_by_sais(Context&, std::span<const u8>, u32*, u32*);
-template void sort_by_sais(Context&, std::span<const u8>, u64*, u64*);
-template void sort_by_sais(Context&, const DenseText<u32>&, u32*);
-template void sort_by_sais(Context&, const DenseText<u64>&, u64*);
+constexpr double rate = 45;
+constexpr InMemoryMethod method{rate,
+                                flag<u32> - 1,
+                                {sais_bytes<u32>, sort_bytes<u32>, sort_names<u32>},
+                                {sais_bytes<u64>, sort_bytes<u64>, sort_names<u64>}};
+
+}  // namespace
+
+const Engine sais_engine = in_memory_engine<method>(Algorithm::sais);
 
 }  // namespace gpusa::detail

@@ -12,6 +12,8 @@ namespace gpusa::detail {
 // enough. A copy starts with what is still free, and all that it takes is free again when it goes.
 class SpareRoom {
  public:
+  static constexpr u64 alignment = 64;
+
   explicit SpareRoom(Context& context) : context_(context) {}
   SpareRoom(const SpareRoom& other) : context_(other.context_), free_(other.free_) {}
   SpareRoom& operator=(const SpareRoom&) = delete;
@@ -28,12 +30,10 @@ class SpareRoom {
                                     [=](std::span<u8> region) { return region.size() >= bytes; });
     u8* block = found == free_.rend() ? heap_.emplace_back(context_.memory(), bytes).data()
                                       : std::exchange(*found, found->subspan(bytes)).data();
-    return {reinterpret_cast<T*>(block), count};
+    return {reuse_as<T>(block, count), count};
   }
 
  private:
-  static constexpr u64 alignment = 64;
-
   Context& context_;
   std::vector<std::span<u8>> free_;
   std::vector<Buffer<u8>> heap_;

@@ -1,0 +1,45 @@
+// What the sanitizers need to be told.
+#pragma once
+
+#ifndef __has_feature
+#define __has_feature(name) 0  // NOLINT(bugprone-reserved-identifier): clang's, which older GCC lacks
+#endif
+
+#ifdef GPUSA_HANDOVERS
+#include <sanitizer/tsan_interface.h>
+#endif
+
+namespace gpusa::detail {
+
+#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
+inline constexpr bool sanitizes_addresses = true;
+#else
+inline constexpr bool sanitizes_addresses = false;
+#endif
+
+// An order between threads that oneTBB keeps. ThreadSanitizer cannot see into that library.
+class Handover {
+ public:
+#ifdef GPUSA_HANDOVERS
+  void give() { __tsan_release(this); }
+  void take() { __tsan_acquire(this); }
+#else
+  void give() {}
+  void take() {}
+#endif
+};
+
+// Takes from one handover now, and gives to another when it goes.
+class Turn {
+ public:
+  Turn(Handover& from, Handover& to) : to_(to) { from.take(); }
+  explicit Turn(Handover& both) : Turn(both, both) {}
+  ~Turn() { to_.give(); }
+  Turn(const Turn&) = delete;
+  Turn& operator=(const Turn&) = delete;
+
+ private:
+  Handover& to_;
+};
+
+}  // namespace gpusa::detail

@@ -1,0 +1,52 @@
+// Finding the ties among sorted words, without a branch for each word.
+#pragma once
+
+#include <array>
+
+#include "cpu/platform/cpu_features.hpp"
+
+namespace gpusa::detail {
+
+// Words [begin, end) have one key, and are two or more.
+struct Tie {
+  u64 begin;
+  u64 end;
+};
+
+// Words whose ties are listed, and so can be prefetched, together.
+inline constexpr u64 tie_window = 512;
+
+// A word's key is its bits from `low_bit` up. Replaces each word by rewrite(word, the one before as it was,
+// tied), and calls take(ties) for each window's finished ties. It may change their words.
+template <class Rewrite, class Take>
+void list_ties(u64* words, u64 count, unsigned low_bit, const Rewrite& rewrite, const Take& take) {
+  GPUSA_ASSERT(count > 0);
+  std::array<u64, tie_window + 2> edges;  // the first word of each tie, and the one after its last
+  std::array<Tie, tie_window / 2 + 1> ties;
+  u64 found = 0;
+  u64 previous = ~words[0];
+  for (u64 begin = 0; begin < count; begin += tie_window) {
+    const u64 end = std::min(count, begin + tie_window);
+    const u64 finished = vectorised([&, words, low_bit, rewrite] {
+      u64 edge = found;  // odd within a tie
+      u64 before = previous;
+      u64 in_tie = edge;
+      for (u64 i = begin; i < end; ++i) {
+        const u64 word = words[i];
+        const u64 tied = (before ^ word) >> low_bit == 0;
+        words[i] = rewrite(word, std::exchange(before, word), tied);
+        edges[edge] = i - tied;
+        edge += tied ^ std::exchange(in_tie, tied);
+      }
+      if (end == count && in_tie != 0) edges[edge++] = count;
+      std::memcpy(ties.data(), edges.data(), bytes_of<Tie>(edge / 2));
+      if (edge % 2 != 0) edges[0] = edges[edge - 1];
+      found = edge % 2;
+      previous = before;
+      return edge / 2;
+    });
+    take(std::span<const Tie>(ties.data(), finished));
+  }
+}
+
+}  // namespace gpusa::detail
