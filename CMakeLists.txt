@@ -7,6 +7,7 @@ project(
 
 set(GPUSA_CUDA AUTO CACHE STRING "Build the CUDA back end: AUTO (if the toolkit is there), ON or OFF")
 set_property(CACHE GPUSA_CUDA PROPERTY STRINGS AUTO ON OFF)
+option(GPUSA_CUDA_PORTABLE "With no GPU in this machine, compile for all common ones; OFF: only PTX, which is quicker" ON)
 option(GPUSA_FILES "Build gpusa::gpusa (files and the index) beside gpusa::core" ON)
 option(GPUSA_BUILD_CLI "Build the gpusa command" ${PROJECT_IS_TOP_LEVEL})
 option(GPUSA_MPI "Build gpusa-mpi" OFF)

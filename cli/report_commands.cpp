@@ -47,6 +47,19 @@ void print_info(const Index& index, bool as_json) {
   table.flush();
 }
 
+void print_self_test(int id, Table& table) {
+  const std::string device = "cuda:" + std::to_string(id);
+  for (const EngineTiming& timing : compare_device(id)) {
+    const auto rate = [&](double seconds) {
+      return dump(std::round(static_cast<double>(timing.symbols) / seconds / 1e4) / 100);
+    };
+    table.row(device, to_string(timing.algorithm), timing.symbols, rate(timing.device_seconds),
+              rate(timing.host_seconds));
+  }
+  table.flush();
+  print_message(device + " passed the self-test");
+}
+
 void print_devices(bool self_test) {
   const Hardware hardware = find_hardware();
   const auto megabytes = [](std::uint64_t bytes) { return std::to_string(bytes >> 20) + 'M'; };
@@ -61,10 +74,9 @@ void print_devices(bool self_test) {
   if (hardware.devices.empty() && self_test)
     throw DeviceError(hardware.why_no_device + "; there is nothing to test");
   if (hardware.devices.empty()) print_message(hardware.why_no_device);
-  for (std::size_t i = 0; self_test && i < hardware.devices.size(); ++i) {
-    self_test_device(hardware.devices[i].id);
-    print_message("cuda:" + std::to_string(hardware.devices[i].id) + " passed the self-test");
-  }
+  if (!self_test) return;
+  table.row("\ndevice", "engine", "symbols", "GPU, M symbols/s", "CPU's best, M symbols/s");
+  for (const DeviceInfo& device : hardware.devices) print_self_test(device.id, table);
 }
 
 }  // namespace
@@ -78,7 +90,7 @@ void add_report_commands(CLI::App& app) {
 
   CLI::App* devices = app.add_subcommand("devices", "List the CPU and the GPUs");
   const CLI::Option* self_test =
-      devices->add_flag("--self-test")->description("Build and check some arrays on each GPU");
+      devices->add_flag("--self-test")->description("Check every GPU engine against the CPU, and time both");
   devices->footer("Example:\n  gpusa devices --self-test");
   devices->callback([=] { print_devices(self_test->count() > 0); });
 }

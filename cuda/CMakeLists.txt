@@ -5,12 +5,15 @@ if(NOT GPUSA_WITH_CUDA)
 endif()
 
 # The kernels have a target of their own: beside C++ sources, CMake would pass nvcc an older standard.
-add_library(gpusa_kernel_objects OBJECT check.cu derived_arrays.cu queue.cu suffix_array.cu)
+add_library(gpusa_kernel_objects OBJECT
+  partition/rows.cu partition/sample.cu partition/scan.cu partition/ties.cu queue.cu whole/check.cu whole/derived_arrays.cu
+  whole/suffix_array.cu word_checks.cu)
 target_include_directories(gpusa_kernel_objects PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(gpusa_kernel_objects PRIVATE ${GPUSA_NVCC_OPTIONS}
                                                     $<$<BOOL:${GPUSA_WARNINGS_AS_ERRORS}>:--Werror=all-warnings>)
 
-add_library(gpusa_device_objects OBJECT api.cpp device.cpp key_sorter.cpp)
+add_library(gpusa_device_objects OBJECT api.cpp card.cpp device.cpp key_sorter.cpp partition/partition.cpp ring.cpp
+                                        runtime.cpp whole/whole_sort.cpp)
 gpusa_configure(gpusa_device_objects)
 target_include_directories(gpusa_device_objects SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 target_sources(gpusa_device_objects INTERFACE $<TARGET_OBJECTS:gpusa_kernel_objects>)

@@ -1,7 +1,7 @@
 // The entry points of gpusa/cuda.hpp.
 #include <gpusa/cuda.hpp>
 
-#include "cuda/queue.hpp"
+#include "cuda/whole/stages.hpp"
 
 namespace gpusa::cuda {
 namespace {
@@ -78,7 +78,7 @@ void build_bwt(DeviceText text, const u32* sa, void* bwt, CUstream_st* stream) {
 
 void check_suffix_array(DeviceText text, const u32* sa, Scratch scratch, CUstream_st* stream) {
   run(text, {sa, scratch.memory}, scratch, stream,
-      [&](Queue& queue, ResidentText resident) { check_resident_array(queue, resident, sa); });
+      [&](Queue& queue, ResidentText resident) { check_resident_arrays(queue, resident, sa); });
 }
 
 }  // namespace gpusa::cuda

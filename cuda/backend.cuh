@@ -1,23 +1,20 @@
 // The primitives of algorithms/primitives.hpp that are compiled for each use.
 #pragma once
 
-#include <thrust/execution_policy.h>
-#include <thrust/iterator/transform_output_iterator.h>
-#include <thrust/merge.h>
-#include <thrust/system_error.h>
-
 #include <array>
-
-#include "common/symbols.hpp"
+#include <type_traits>
 #include "cuda/queue.hpp"
 
 namespace gpusa::detail {
 
 inline constexpr unsigned block_threads = 256;
+inline constexpr unsigned warp_lanes = 32;
+inline constexpr unsigned all_lanes = ~0U;
 
-// The grid has at most 2^24 blocks, well within CUDA's 2^31 - 1.
+// No grid has a block for fewer than 256 of 2^38 items, so it stays within CUDA's 2^31 - 1.
 template <class... Arguments>
-void launch(cudaStream_t stream, void (*kernel)(Arguments...), u64 blocks, Arguments... arguments) {
+void launch(cudaStream_t stream, void (*kernel)(Arguments...), u64 blocks,
+            std::type_identity_t<Arguments>... arguments) {
   std::array<void*, sizeof...(Arguments)> pointers{&arguments...};
   if (blocks == 0) return;
   check_cuda(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), dim3(static_cast<unsigned>(blocks)),
@@ -40,25 +37,27 @@ __global__ void __launch_bounds__(block_threads) mark_kernel(u64 count, u32* wor
   if (threadIdx.x % 32 == 0) words[global_thread() / 32] = word;
 }
 
-struct PositionOf {
-  template <class Item>
-  __host__ __device__ u32 operator()(const Item& item) const {
-    return item.position;
-  }
-};
+// The bodies of for_each() compile for the host too, but run only on the device.
+template <class T>
+GPUSA_PORTABLE void lower_atomically([[maybe_unused]] T* least, [[maybe_unused]] T value) {
+#ifdef __CUDA_ARCH__
+  using Native = std::conditional_t<sizeof(T) == sizeof(u64), unsigned long long, unsigned>;
+  atomicMin(reinterpret_cast<Native*>(least), static_cast<Native>(value));
+#endif
+}
 
-struct ArenaAllocator {
-  using value_type = char;
-  Arena* arena;
+__device__ inline u64 add_atomically(u64* sum, u64 value) {
+  return atomicAdd(reinterpret_cast<unsigned long long*>(sum), static_cast<unsigned long long>(value));
+}
 
-  char* allocate(std::size_t bytes) const { return arena->take<char>(bytes); }
-  void deallocate(char*, std::size_t) const {}
-};
-
-// Calls body(symbols) with the text's own symbol type.
-template <class F>
-void with_symbols(ResidentText text, const F& body) {
-  with_symbols(text.symbols, text.size, text.symbol_bytes, [&](auto symbols) { body(symbols.data()); });
+// Gives each lane that is `taking` a place of its own from the counter. All lanes of the warp call it.
+template <class Counter>
+__device__ u64 take_place(Counter* counter, bool taking) {
+  const unsigned takers = __ballot_sync(all_lanes, taking);
+  const unsigned lane = threadIdx.x % warp_lanes;
+  Counter first = 0;
+  if (lane == 0 && takers != 0) first = atomicAdd(counter, static_cast<Counter>(__popc(takers)));
+  return __shfl_sync(all_lanes, first, 0) + __popc(takers & ((1U << lane) - 1));
 }
 
 // Works on a copy of the queue, so whatever it takes from the arena is free again afterwards.
@@ -77,17 +76,20 @@ class CudaBackend : public Queue {
            reinterpret_cast<u32*>(words), wanted);
   }
 
+  // Defined where it is used, since Thrust takes long to compile.
   template <class Item, class Less>
-  void merge(const Item* a, u64 a_size, const Item* b, u64 b_size, u32* out, Less less) {
+  void merge(const Item* a, u64 a_size, const Item* b, u64 b_size, u32* out, Less less);
+
+  // The least i below `count` for which holds(i) fails, or no_row.
+  template <class F>
+  u64 first_failure(u64 count, F holds) {
     const Arena::Scope scope(arena);
-    ArenaAllocator allocator{&arena};
-    try {
-      thrust::merge(thrust::cuda::par_nosync(allocator).on(stream), a, a + a_size, b, b + b_size,
-                    thrust::make_transform_output_iterator(out, PositionOf{}), less);
-    } catch (const thrust::system_error& error) {
-      check_cuda(static_cast<cudaError_t>(error.code().value()), "merge");
-      throw DeviceError(error.what());
-    }
+    u64* const first = arena.take<u64>(1);
+    fill_bytes(first, 1, 0xFF);
+    for_each(count, [=] GPUSA_PORTABLE(u64 i) {
+      if (!holds(i)) lower_atomically(first, i);
+    });
+    return read_back(*this, first);
   }
 };
 

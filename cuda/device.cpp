@@ -1,4 +1,4 @@
-// Finding devices, and sorting a text that lies in host memory on one.
+// Finding devices.
 #include "cuda/queue.hpp"
 
 namespace gpusa::detail {
@@ -10,9 +10,13 @@ int count_devices() {
   if (status == cudaSuccess && count > 0) return count;
   cudaGetLastError();
   const bool no_driver = status == cudaErrorInsufficientDriver;
-  throw DeviceError(std::string("no CUDA device: ") +
-                    (no_driver ? "the NVIDIA driver is missing, or older than this build needs"
-                               : cudaGetErrorString(status)));
+  int driver = 0;
+  if (no_driver) cudaDriverGetVersion(&driver);
+  if (driver != 0) throw DeviceError("no CUDA device: the NVIDIA driver is older than this build needs");
+  const std::string line = std::string("no CUDA device: ") +
+                           (no_driver ? "there is no NVIDIA driver" : cudaGetErrorString(status));
+  if (no_driver || status == cudaErrorNoDevice || status == cudaErrorStubLibrary) throw NoDevice(line);
+  throw DeviceError(line);
 }
 
 }  // namespace
@@ -37,7 +41,7 @@ int current_device() {
   return device;
 }
 
-u64 free_device_bytes(int device) {
+DeviceState examine_device(int device) {
   if (const int count = count_devices(); device < 0 || device >= count) {
     throw DeviceError("no CUDA device " + std::to_string(device) + ": this machine has " +
                       std::to_string(count) + ", numbered from 0");
@@ -46,45 +50,10 @@ u64 free_device_bytes(int device) {
   std::size_t free = 0;
   std::size_t total = 0;
   check_cuda(cudaMemGetInfo(&free, &total), "measure the free device memory");
-  return free;
-}
-
-void sort_on_device(const WholeSort& job) {
-  const auto begin_phase = [&](const char* name) {
-    if (job.on_phase) job.on_phase(name);
-  };
-  begin_phase("start device");
-  const DeviceScope scope(job.device);
-  const DeviceMemory memory = allocate_on_device(job.bytes);
-  const Stream stream = make_stream();
-  Queue queue(stream.get(), memory.get(), job.bytes);
-  queue.on_step = job.on_step;
-  const auto run_phase = [&](const char* name, const auto& work) {
-    begin_phase(name);
-    work();
-    queue.wait();
-  };
-
-  u8* const symbols = queue.arena.take<u8>(job.size * job.symbol_bytes);
-  u32* const sa = queue.arena.take<u32>(job.size);
-  const ResidentText text{symbols, job.size, job.symbol_bytes, job.collection};
-  run_phase("transfer",
-            [&] { queue.upload(static_cast<const u8*>(job.text), job.size * job.symbol_bytes, symbols); });
-  run_phase("sort", [&] { queue_suffix_array(queue, text, job.algorithm, sa); });
-  if (job.check) run_phase("verify", [&] { check_resident_array(queue, text, sa); });
-  run_phase("transfer", [&] { queue.download(sa, job.size, job.sa); });
-
-  u32* const result = queue.arena.take<u32>(job.size);
-  if (job.lcp != nullptr) {
-    run_phase("lcp", [&] { queue_lcp_array(queue, text, sa, result); });
-    run_phase("transfer", [&] { queue.download(result, job.size, job.lcp); });
-  }
-  if (job.bwt != nullptr) {
-    run_phase("bwt", [&] { queue_bwt(queue, text, sa, result); });
-    run_phase("transfer", [&] {
-      queue.download(reinterpret_cast<const u8*>(result), job.size * job.symbol_bytes, job.bwt);
-    });
-  }
+  int multiprocessors = 0;
+  check_cuda(cudaDeviceGetAttribute(&multiprocessors, cudaDevAttrMultiProcessorCount, device),
+             "describe a device");
+  return {free, static_cast<unsigned>(multiprocessors)};
 }
 
 }  // namespace gpusa::detail

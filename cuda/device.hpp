@@ -1,94 +1,96 @@
 // All that the host code sees of the device. Without the CUDA toolkit, no_device.cpp stands behind it.
+//
+// Every result is checked on the device before any of it reaches the host's sink. A failed check is a
+// DeviceError, like a failed call; the rows that came before it are right.
 #pragma once
 
 #include <functional>
 #include <gpusa/devices.hpp>
+#include <gpusa/error.hpp>
 #include <memory>
 #include <span>
 
-#include "common/dc3.hpp"
-#include "common/doubling.hpp"
+#include "common/whole_sorts.hpp"
+#include "cuda/partition/footprint.hpp"
 
 namespace gpusa::detail {
 
-// Entries on the device have 32 bits.
-inline constexpr u64 device_text_limit = ~u32{0};
-
-// The algorithms over the primitives, on the device or on the host.
-enum class PrimitiveAlgorithm { doubling, dc3, hybrid };
-
-template <class Entry>
-constexpr u64 workspace_bytes(PrimitiveAlgorithm algorithm, u64 n) {
-  if (algorithm == PrimitiveAlgorithm::doubling) return doubling_workspace_bytes<Entry>(n);
-  return dc3_workspace_bytes<Entry>(
-      n, algorithm == PrimitiveAlgorithm::dc3 ? SampleRanking::recursion : SampleRanking::doubling);
-}
-
-template <class Backend, class Symbol, class Entry>
-void sort_over_primitives(Backend& backend, PrimitiveAlgorithm algorithm, const Symbol* text, u64 n,
-                          bool collection, Entry* sa) {
-  if (algorithm == PrimitiveAlgorithm::doubling) return sort_by_doubling(backend, text, n, collection, sa);
-  sort_by_dc3(backend, text, n, collection,
-              algorithm == PrimitiveAlgorithm::dc3 ? SampleRanking::recursion : SampleRanking::doubling, sa);
-}
-
-// The text, the suffix array and the workspace, which also has room for the LCP array and the BWT.
-constexpr u64 device_bytes(PrimitiveAlgorithm algorithm, u64 n, unsigned symbol_bytes) {
-  return n * (symbol_bytes + sizeof(u32)) + workspace_bytes<u32>(algorithm, n) + 2 * Arena::alignment;
-}
+// The machine has no GPU or no driver, or the build has no CUDA.
+struct NoDevice : DeviceError {
+  using DeviceError::DeviceError;
+};
 
 bool built_with_cuda();
 
-// These throw a DeviceError if there is no usable device.
+struct DeviceState {
+  u64 free_bytes = 0;
+  unsigned multiprocessors = 0;
+};
+
 std::vector<DeviceInfo> list_devices();
 int current_device();
-u64 free_device_bytes(int device);
+DeviceState examine_device(int device);
 
-// A text and its arrays in host memory. `lcp` and `bwt` may be null.
-struct WholeSort {
-  const void* text;
+// Every transfer of any size goes through a ring of pinned buffers. Larger ones would not fill the bus
+// better.
+inline constexpr u64 least_ring_bytes = 12 * kib;
+inline constexpr u64 useful_ring_bytes = 12 * mib;
+
+// The devices of one build, and what they ask of the host. The functions may throw, to cancel.
+struct DeviceSetup {
+  std::span<const int> devices;
+  u64 bytes;       // of the memory of each
+  u64 ring_bytes;  // of the host's, for each
+  std::function<void(const char* name, u64 work)> begin_phase;
+  std::function<void(u64 work)> advance;
+  std::function<void(u64 count, const std::function<void(u64)>& task)> in_parallel;
+};
+
+// Entries of a whole sort have 32 bits.
+inline constexpr u64 device_text_limit = ~u32{0};
+
+struct HostText {
+  std::function<void(u64 first_byte, std::span<u8> to)> read;
   u64 size;
   unsigned symbol_bytes;
   bool collection;
-  u32* sa;
-  u32* lcp;
-  u8* bwt;
-  PrimitiveAlgorithm algorithm;
-  int device;
-  u64 bytes;                                    // of device memory to use
-  bool check = false;                           // the suffix array, on the device
-  std::function<void(const char*)> on_phase{};  // called with the device idle
-  std::function<void()> on_step{};              // may throw, to cancel
 };
 
-void sort_on_device(const WholeSort& job);
+// The text, the suffix array and the workspace, which afterwards holds the LCP array and the rows.
+constexpr u64 whole_sort_bytes(PrimitiveAlgorithm algorithm, u64 n, unsigned symbol_bytes) {
+  return Arena::bytes_for<u8>(n * symbol_bytes) + Arena::bytes_for<u32>(n) +
+         workspace_bytes<u32>(algorithm, n);
+}
+
+// On the first device.
+void sort_whole_on_device(const DeviceSetup& setup, const HostText& text, PrimitiveAlgorithm algorithm,
+                          const RowRequest& request);
+
+// The text lies on the host, and has `runs` rare runs. Returns the number of partitions that it sorted.
+u64 sort_partitions_on_devices(const DeviceSetup& setup, const PackedView& text, u64 runs,
+                               const DevicePartitionSettings& settings, const RowRequest& request);
 
 // Radix sorts words for host threads. Safe from many at once.
 class KeySorter {
  public:
+  // While one lane copies, another sorts. They share the device's memory and its ring's bytes.
+  static constexpr u64 lanes_per_device = 2;
+  static constexpr u64 least_capacity = 4 * kib;
+
+  static constexpr u64 device_bytes(u64 capacity) { return lanes_per_device * word_sort_bytes(capacity); }
+  static constexpr u64 capacity_within(u64 device_bytes) {
+    return minus_or_zero(device_bytes / lanes_per_device, word_sort_bytes(0)) / word_sort_bytes_per_word;
+  }
+
   virtual ~KeySorter() = default;
   // The most words in one call.
   virtual u64 capacity() const = 0;
-  // Sorts each of words[offsets[i], offsets[i + 1]) by bits [low_bit, high_bit). If it returns false or
-  // throws, the words are as they were.
-  virtual bool sort(std::span<u64> words, std::span<const u32> offsets, unsigned low_bit,
-                    unsigned high_bit) = 0;
+  // By the bits from `low_bit` up. Returns false, with the words as they were, once a device has failed.
+  virtual bool sort(std::span<u64> words, unsigned low_bit) = 0;
 };
 
-// A lane is a stream with a pinned buffer and device buffers. While one lane copies, another sorts.
-struct Lanes {
-  static constexpr u64 per_device = 2;
-  static constexpr u64 device_bytes_per_word = 18;
-  static constexpr u64 fixed_device_bytes = u64{128} << 10;
-
-  static constexpr u64 device_bytes(u64 capacity) {
-    return per_device * (capacity * device_bytes_per_word + fixed_device_bytes);
-  }
-  static constexpr u64 capacity(u64 device_bytes) {
-    return minus_or_zero(device_bytes / per_device, fixed_device_bytes) / device_bytes_per_word;
-  }
-};
-
-std::unique_ptr<KeySorter> make_device_key_sorter(std::span<const int> devices, u64 lane_capacity);
+// on_failure is called once, and may throw.
+std::unique_ptr<KeySorter> make_key_sorter(const DeviceSetup& setup,
+                                           std::function<void(const DeviceError&)> on_failure);
 
 }  // namespace gpusa::detail

@@ -1,96 +1,86 @@
-// Streams words through the devices: host → pinned buffer → device, and back. Host threads each take a free
-// lane, so one lane's copies overlap another's sort, and both overlap the host's work on finished words.
+// Streams words through the devices. Host threads each take a free lane, so one lane's copies overlap
+// another's sort, and both overlap the host's work on finished words.
+#include <atomic>
 #include <condition_variable>
-#include <cstring>
 #include <deque>
 #include <mutex>
 
-#include "cuda/queue.hpp"
+#include "cuda/card.hpp"
 
 namespace gpusa::detail {
 namespace {
 
-class Lane {
- public:
-  Lane(int device, u64 capacity)
-      : device_(device), bytes_(Lanes::device_bytes(capacity) / Lanes::per_device) {
-    const DeviceScope scope(device);
-    memory_ = allocate_on_device(bytes_);
-    pinned_ = allocate_pinned(capacity * sizeof(u64));
-    stream_ = make_stream();
-  }
-
-  void sort(std::span<u64> words, std::span<const u32> offsets, unsigned low_bit, unsigned high_bit) {
-    const DeviceScope scope(device_);
-    Queue queue(stream_.get(), memory_.get(), bytes_);
-    auto* const pinned = static_cast<u64*>(pinned_.get());
-    u64* sorted = queue.arena.take<u64>(words.size());
-    u64* const spare = queue.arena.take<u64>(words.size());
-    std::memcpy(pinned, words.data(), words.size_bytes());
-    queue.upload(pinned, words.size(), sorted);
-    if (offsets.size() == 2) {  // a segmented sort would give it one block
-      sorted = queue.sort_words(sorted, spare, words.size(), low_bit, high_bit);
-    } else {
-      u32* const edges = queue.arena.take<u32>(offsets.size());
-      queue.upload(offsets.data(), offsets.size(), edges);
-      sorted = queue.sort_segments(sorted, spare, words.size(), edges, offsets.size() - 1, low_bit, high_bit);
-    }
-    queue.download(sorted, words.size(), pinned);
-    std::memcpy(words.data(), pinned, words.size_bytes());
-  }
-
- private:
-  int device_;
-  u64 bytes_;
-  DeviceMemory memory_;
-  PinnedMemory pinned_;
-  Stream stream_;
-};
+// Returns the checked result, in the card's arena.
+const u64* sort_on(Card& card, std::span<const u64> words, unsigned low_bit) {
+  u64 any_bits = 0;
+  for (const u64 word : words) any_bits |= word;
+  Queue& queue = card.queue;
+  u64* const unsorted = card.upload(words.data(), words.size());
+  const u64* const sorted = queue.sort_words(unsorted, queue.arena.take<u64>(words.size()), words.size(),
+                                             low_bit, std::max(bits_for(any_bits), low_bit + 1));
+  if (fingerprint(queue, sorted, words.size()) != card.uploaded_fingerprint() ||
+      !are_in_order(queue, sorted, words.size(), low_bit))
+    reject_result("a run is not sorted");
+  return sorted;
+}
 
 class DeviceKeySorter final : public KeySorter {
  public:
-  DeviceKeySorter(std::span<const int> devices, u64 capacity) : capacity_(capacity) {
-    for (u64 i = 0; i < Lanes::per_device; ++i) {
-      for (const int device : devices) idle_.push_back(std::make_unique<Lane>(device, capacity));
+  DeviceKeySorter(const DeviceSetup& setup, std::function<void(const DeviceError&)> on_failure)
+      : capacity_(capacity_within(setup.bytes)), on_failure_(std::move(on_failure)) {
+    for (u64 i = 0; i < lanes_per_device; ++i) {
+      for (const int device : setup.devices)
+        idle_.push_back(std::make_unique<Card>(device, setup.bytes / lanes_per_device,
+                                               setup.ring_bytes / lanes_per_device));
     }
   }
 
   u64 capacity() const override { return capacity_; }
 
-  bool sort(std::span<u64> words, std::span<const u32> offsets, unsigned low_bit,
-            unsigned high_bit) override {
-    // A lane has room for the edges of segments that average two words; tinier ones are no work for the host.
-    if (offsets.size() > capacity_ / 2 + 2) return false;
-    const auto give_back = [this](Lane* lane) {
+  bool sort(std::span<u64> words, unsigned low_bit) override {
+    if (failed_) return false;
+    const auto give_back = [this](Card* lane) {
       const std::lock_guard lock(mutex_);
       idle_.emplace_back(lane);
       became_idle_.notify_one();
     };
-    const std::unique_ptr<Lane, decltype(give_back)> lane(take_lane().release(), give_back);
-    lane->sort(words, offsets, low_bit, high_bit);
+    const std::unique_ptr<Card, decltype(give_back)> lane(take_lane().release(), give_back);
+    const DeviceScope scope(lane->device);
+    const Arena::Scope memory(lane->queue.arena);
+    const u64* sorted = nullptr;
+    try {
+      sorted = sort_on(*lane, words, low_bit);
+    } catch (const DeviceError& error) {
+      if (!failed_.exchange(true)) on_failure_(error);
+      return false;
+    }
+    lane->download(sorted, words.size_bytes(), words.data());  // a failure here ends the engine's run
     return true;
   }
 
  private:
   // In turn, so that all devices get work however few threads there are.
-  std::unique_ptr<Lane> take_lane() {
+  std::unique_ptr<Card> take_lane() {
     std::unique_lock lock(mutex_);
     became_idle_.wait(lock, [&] { return !idle_.empty(); });
-    std::unique_ptr<Lane> lane = std::move(idle_.front());
+    std::unique_ptr<Card> lane = std::move(idle_.front());
     idle_.pop_front();
     return lane;
   }
 
   u64 capacity_;
+  std::function<void(const DeviceError&)> on_failure_;
+  std::atomic<bool> failed_ = false;
   std::mutex mutex_;
   std::condition_variable became_idle_;
-  std::deque<std::unique_ptr<Lane>> idle_;
+  std::deque<std::unique_ptr<Card>> idle_;
 };
 
 }  // namespace
 
-std::unique_ptr<KeySorter> make_device_key_sorter(std::span<const int> devices, u64 lane_capacity) {
-  return std::make_unique<DeviceKeySorter>(devices, lane_capacity);
+std::unique_ptr<KeySorter> make_key_sorter(const DeviceSetup& setup,
+                                           std::function<void(const DeviceError&)> on_failure) {
+  return std::make_unique<DeviceKeySorter>(setup, std::move(on_failure));
 }
 
 }  // namespace gpusa::detail

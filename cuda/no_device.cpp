@@ -6,7 +6,7 @@
 namespace gpusa {
 namespace {
 
-[[noreturn]] void refuse() { throw DeviceError("no CUDA device: this gpusa was built without CUDA"); }
+[[noreturn]] void refuse() { throw detail::NoDevice("no CUDA device: this gpusa was built without CUDA"); }
 
 }  // namespace
 
@@ -15,9 +15,18 @@ namespace detail {
 bool built_with_cuda() { return false; }
 std::vector<DeviceInfo> list_devices() { refuse(); }
 int current_device() { refuse(); }
-u64 free_device_bytes(int) { refuse(); }
-void sort_on_device(const WholeSort&) { refuse(); }
-std::unique_ptr<KeySorter> make_device_key_sorter(std::span<const int>, u64) { refuse(); }
+DeviceState examine_device(int) { refuse(); }
+void sort_whole_on_device(const DeviceSetup&, const HostText&, PrimitiveAlgorithm, const RowRequest&) {
+  refuse();
+}
+u64 sort_partitions_on_devices(const DeviceSetup&, const PackedView&, u64, const DevicePartitionSettings&,
+                               const RowRequest&) {
+  refuse();
+}
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the real one keeps it
+std::unique_ptr<KeySorter> make_key_sorter(const DeviceSetup&, std::function<void(const DeviceError&)>) {
+  refuse();
+}
 
 }  // namespace detail
 

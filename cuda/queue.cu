@@ -1,9 +1,8 @@
 // CUB's scans and sorts. They run in place or between the two halves of a double buffer, which never overlap,
-// and their temporary storage comes from the arena. Radix sorts count in 64 bits; the other calls take an
-// int, and get at most a word for 64 symbols, or a lane's capacity.
+// and their temporary storage comes from the arena. Radix sorts count in 64 bits; the scan takes an int, and
+// gets at most a word for 64 symbols.
 #include <cub/device/device_radix_sort.cuh>
 #include <cub/device/device_scan.cuh>
-#include <cub/device/device_segmented_radix_sort.cuh>
 
 #include "cuda/queue.hpp"
 
@@ -44,17 +43,6 @@ u64* Queue::sort_words(u64* words, u64* spare, u64 count, unsigned low_bit, unsi
   with_storage(arena, "sort", [&](void* storage, std::size_t& bytes) {
     return cub::DeviceRadixSort::SortKeys(storage, bytes, keys, count, static_cast<int>(low_bit),
                                           static_cast<int>(high_bit), stream);
-  });
-  return keys.Current();
-}
-
-u64* Queue::sort_segments(u64* words, u64* spare, u64 count, const u32* offsets, u64 segments,
-                          unsigned low_bit, unsigned high_bit) {
-  cub::DoubleBuffer<u64> keys(words, spare);
-  with_storage(arena, "sort", [&](void* storage, std::size_t& bytes) {
-    return cub::DeviceSegmentedRadixSort::SortKeys(
-        storage, bytes, keys, static_cast<int>(count), static_cast<int>(segments), offsets, offsets + 1,
-        static_cast<int>(low_bit), static_cast<int>(high_bit), stream);
   });
   return keys.Current();
 }

@@ -17,19 +17,17 @@ inline void check_cuda(cudaError_t status, const char* action) {
   throw DeviceError(std::string("CUDA could not ") + action + ": " + cudaGetErrorString(status));
 }
 
-// Makes a device current while it lives. Releasing cannot fail usefully, here and below, so it is not
-// checked.
+// Makes a device current while it lives, and touches no other. Releasing cannot fail usefully, here and
+// below, so it is not checked.
 class DeviceScope {
  public:
-  explicit DeviceScope(int device) {
-    check_cuda(cudaGetDevice(&previous_), "find a device");
-    check_cuda(cudaSetDevice(device), ("select device " + std::to_string(device)).c_str());
-  }
-  ~DeviceScope() { cudaSetDevice(previous_); }
+  explicit DeviceScope(int device);
+  ~DeviceScope();
   DeviceScope(const DeviceScope&) = delete;
   DeviceScope& operator=(const DeviceScope&) = delete;
 
  private:
+  int device_;
   int previous_ = 0;
 };
 
@@ -50,6 +48,16 @@ inline void finish_and_destroy(cudaStream_t stream) {
 }
 // Waits for its work when it goes, so declare it after the memory that the work uses.
 using Stream = std::unique_ptr<CUstream_st, Releaser<finish_and_destroy>>;
+
+using Event = std::unique_ptr<CUevent_st, Releaser<cudaEventDestroy>>;
+
+// A thread that waits for it sleeps, and leaves its core to the others.
+inline Event make_event() {
+  cudaEvent_t event = nullptr;
+  check_cuda(cudaEventCreateWithFlags(&event, cudaEventDisableTiming | cudaEventBlockingSync),
+             "create an event");
+  return Event(event);
+}
 
 inline DeviceMemory allocate_on_device(u64 bytes) {
   void* memory = nullptr;

@@ -1,0 +1,55 @@
+// What an engine has of one device: its memory, a stream for kernels, and the ring.
+#pragma once
+
+#include <cstring>
+#include <optional>
+
+#include "cuda/ring.hpp"
+#include "cuda/row_buffers.hpp"
+
+namespace gpusa::detail {
+
+// The sum of the scrambled words, which no change of their order changes. It waits for the queue.
+u64 fingerprint(Queue& queue, const u64* words, u64 count);
+
+// By their bits from `low_bit` up. There is at least one.
+bool are_in_order(Queue& queue, const u64* words, u64 count, unsigned low_bit);
+
+// Its device must be current for every call, but for making and destroying it.
+class Card {
+  std::optional<DeviceScope> scope_;  // while the members below are made, and destroyed
+  DeviceMemory memory_;
+  Stream stream_;
+  Ring ring_;
+
+ public:
+  Card(int id, u64 bytes, u64 ring_bytes);
+  ~Card();
+  Card(const Card&) = delete;
+  Card& operator=(const Card&) = delete;
+
+  const int device;
+  Queue queue;
+
+  // Into the arena, checked against what the host sent. fill(offset, piece) gives the bytes.
+  u8* upload(u64 bytes, const std::function<void(u64, std::span<u8>)>& fill);
+  template <class T>
+  T* upload(const T* values, u64 count) {
+    return reinterpret_cast<T*>(upload(bytes_of<T>(count), [=](u64 offset, std::span<u8> piece) {
+      std::memcpy(piece.data(), reinterpret_cast<const u8*>(values) + offset, piece.size());
+    }));
+  }
+  // Of the last upload.
+  u64 uploaded_fingerprint() const { return uploaded_fingerprint_; }
+
+  // Downloads wait for the kernels that were queued before the last call of this, and not for later ones.
+  void let_ring_follow() { ring_.follow(queue.stream); }
+  void download(const void* from, u64 bytes, void* to);
+  // Gives the sink those of the rows that it wants, unless their check failed.
+  void deliver(const RowBuffers& rows, const RowRequest& request);
+
+ private:
+  u64 uploaded_fingerprint_ = 0;
+};
+
+}  // namespace gpusa::detail

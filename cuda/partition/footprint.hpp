@@ -1,0 +1,70 @@
+// The device memory of the partition engine. Each stage takes from its arena exactly what is listed for it
+// here. It is plain C++, so that a plan can be made for a card that is not there.
+#pragma once
+
+#include <cmath>
+
+#include "common/groups.hpp"
+#include "common/keys.hpp"
+#include "common/rows.hpp"
+#include "common/suffix_order.hpp"
+
+namespace gpusa::detail {
+
+struct DevicePartitionSettings {
+  u64 period = 0;    // of the difference cover
+  u64 capacity = 0;  // suffixes in a partition
+  unsigned position_bits = 0;
+};
+
+// Places in a partition, and in the sample, have 32 bits.
+inline constexpr u64 most_partition_capacity = u64{1} << 31;
+
+// The words, as many again to sort between, and a byte each for CUB's counters and the merges of ties.
+inline constexpr u64 word_sort_bytes_per_word = 2 * sizeof(u64) + 1;
+constexpr u64 word_sort_bytes(u64 words) {
+  return words * word_sort_bytes_per_word + Arena::fixed_overhead / 2;
+}
+
+// Partitions are cut at whole suffixes, which are drawn from a sorted list of probes. So many probes lie
+// between two cuts, and so many such bins make a partition, that no bin exceeds a partition, whatever the
+// text.
+struct Probes {
+  static constexpr u64 most_per_bin = 16;
+  static constexpr u64 bins_per_partition = 8;
+
+  u64 spacing;  // in the text
+  u64 count;
+  u64 per_bin;
+  u64 cuts;
+
+  constexpr Probes(u64 n, u64 capacity)
+      : spacing(greater<u64>(capacity / (most_per_bin * bins_per_partition), 1)),
+        count(divide_up(n, spacing)),
+        per_bin(lesser(divide_up(capacity, bins_per_partition), most_per_bin)),
+        cuts((count - 1) / per_bin) {}
+};
+
+// With less, the probes take more memory than a partition does.
+inline u64 least_partition_capacity(u64 n) {
+  return static_cast<u64>(
+             std::sqrt(static_cast<double>(n * Probes::most_per_bin * Probes::bins_per_partition))) +
+         1;
+}
+
+inline u64 partition_device_bytes(u64 n, u64 packed_bytes, const DevicePartitionSettings& settings,
+                                  const RowFormat& format) {
+  const u64 sample = sample_size(settings.period, n);
+  const Probes probes(n, settings.capacity);
+  const u64 resident = packed_bytes + sizeof(Alphabet) +
+                       bytes_of<u32>(DifferenceCover::table_entries(settings.period)) +
+                       bytes_of<u32>(sample + (format.lcp ? RangeMinimum::entries_for(sample) : 0));
+  // The doubling after the sample's first sort takes less than that sort.
+  const u64 ranking =
+      bytes_of<u32>(sample) + bytes_of<u64>(Groups<u32>::head_words(sample)) + word_sort_bytes(sample);
+  const u64 cutting = word_sort_bytes(probes.count) + bytes_of<u64>(3 * (probes.cuts + 1));
+  const u64 sorting = word_sort_bytes(settings.capacity) + format.bytes(settings.capacity);
+  return resident + std::max({ranking, cutting, sorting}) + Arena::fixed_overhead;
+}
+
+}  // namespace gpusa::detail

@@ -1,0 +1,109 @@
+// The stages of the partition engine on one device. All pointers, those in views too, are the device's. A
+// stage only queues its work, unless it says that it waits.
+#pragma once
+
+#include <vector>
+
+#include "cuda/row_buffers.hpp"
+
+namespace gpusa::detail {
+
+// A suffix's whole window above its tag. A lesser one means a lesser suffix.
+GPUSA_PORTABLE inline u64 full_key(const PackedView& text, u64 p) {
+  const Window window = window_at(text, p, text.window_symbols());
+  return window.bits >> (64 - PackedView::window_bits) << ItemLayout::tag_bits | window.tag;
+}
+
+// A suffix at which partitions are cut: the last of the one before. So no prefix needs to tell a partition's
+// members from the others, and a run or a satellite may fill any number of partitions.
+struct Cut {
+  static constexpr u64 no_suffix = ~u64{0};
+
+  u64 key;
+  u64 position;
+
+  static constexpr Cut before_all() { return {0, no_suffix}; }
+  static constexpr Cut after_all() {
+    return {low_bits(PackedView::window_bits + ItemLayout::tag_bits), no_suffix};
+  }
+
+  // Whether suffix p, which has that full key, lies after the cut. No tag has all bits set.
+  GPUSA_PORTABLE bool precedes(const SuffixOrder& order, u64 p, u64 key_of_p) const {
+    return key != key_of_p ? key < key_of_p : position == no_suffix || order.less(position, p, 0);
+  }
+};
+
+// The suffixes after `lower`, up to and including `upper`.
+struct DevicePartition {
+  Cut lower;
+  Cut upper;
+  u64 first_row;
+  u64 size;
+};
+
+// The items of the suffixes between two cuts. Their keys count from the lower cut's, and so reach further.
+struct ItemKeys {
+  // With the tag, five radix passes: one more costs more than the ties that it spares.
+  static constexpr unsigned useful_bits = 38;
+
+  ItemLayout layout;
+  unsigned symbols;  // that a key covers
+  unsigned bits;
+  u64 base;
+
+  ItemKeys(const PackedView& text, ItemLayout item_layout, Cut lower, Cut upper) : layout(item_layout) {
+    for (symbols = static_cast<unsigned>(text.window_symbols());; --symbols) {
+      const unsigned dropped = PackedView::window_bits + ItemLayout::tag_bits - (symbols << text.log_bits);
+      base = lower.key >> dropped;
+      bits = bits_for((upper.key >> dropped) - base);
+      if (bits <= lesser(layout.most_key_bits(), useful_bits)) return;
+    }
+  }
+
+  GPUSA_PORTABLE u64 item(const PackedView& text, u64 p) const {
+    const Window window = window_at(text, p, symbols);
+    return layout.keyed((window.bits >> (64 - (symbols << text.log_bits))) - base, window.tag, p);
+  }
+
+  // Whether the keys of two items alone tell their lcp.
+  GPUSA_PORTABLE bool tell_lcp(u64 a, u64 b) const {
+    return layout.tagged_key(a ^ b) != 0 && layout.tag(a) == exact_key && layout.tag(b) == exact_key;
+  }
+  GPUSA_PORTABLE u64 lcp(const PackedView& text, u64 a, u64 b) const {
+    const unsigned low_bit = layout.position_bits + ItemLayout::tag_bits;
+    return lcp_of_keys(text, (a >> low_bit) + base, (b >> low_bit) + base, symbols);
+  }
+};
+
+// Positions [begin, end) of the text. `begin` is a multiple of 64.
+struct Stretch {
+  u64 begin;
+  u64 end;
+};
+
+// Two buffers of equal size.
+struct Items {
+  u64* words;
+  u64* spare;
+};
+
+// sample.cu. Gives the order its ranks, and with `with_lcp` its range minima, in the arena. It checks them,
+// and waits.
+void rank_sample(Queue& queue, SuffixOrder& order, u64 sample_size, ItemLayout layout, bool with_lcp);
+
+// scan.cu. Cuts the stretch's suffixes into bins of about an eighth of `capacity`. It waits.
+std::vector<DevicePartition> cut_into_bins(Queue& queue, const SuffixOrder& order, Stretch stretch,
+                                           ItemLayout layout, u64 capacity);
+// Scans the stretch for the partition's suffixes. Leaves their items in any order, and their number in
+// `found`.
+void queue_items(Queue& queue, const SuffixOrder& order, Stretch stretch, const DevicePartition& partition,
+                 const ItemKeys& keys, u64* items, u32* found);
+
+// ties.cu. Sorts by the keys, and then the ties, as far as the order can tell. It may swap the buffers.
+void queue_sort(Queue& queue, const SuffixOrder& order, const ItemKeys& keys, Items& items, u64 count);
+
+// rows.cu. Fills the buffers from the sorted items, and checks them against the text.
+void queue_rows(Queue& queue, const SuffixOrder& order, const DevicePartition& partition,
+                const ItemKeys& keys, const u64* items, const u32* found, const RowBuffers& rows);
+
+}  // namespace gpusa::detail

@@ -1,0 +1,243 @@
+// Sorting items: CUB's radix sort by their keys, and then a segmented merge sort of the ties, in place. A
+// block sorts the ties within its tile in shared memory. Those that cross tiles are then merged, level by
+// level, each by as many blocks as it has tiles. Items keep their keys, so a tie's extent can always be found
+// by binary search.
+#include "cuda/backend.cuh"
+#include "cuda/partition/stages.hpp"
+
+namespace gpusa::detail {
+
+constexpr u32 tile = 1024;  // items; four blocks' worth of them fit a multiprocessor's shared memory
+constexpr u32 merged_per_thread = tile / block_threads;
+
+// The order within a tie. Each item's further key is read from the text once, and settles most comparisons.
+struct TieOrder {
+  SuffixOrder order;
+  ItemKeys keys;
+
+  __device__ u64 key(u64 item) const { return keys.layout.tagged_key(item); }
+
+  // After an exact key, the next window. Otherwise the rare symbol that the key stands in for, and then how a
+  // run of it ends: before a lesser symbol the shorter sorts first, and before a greater one the longer.
+  __device__ u64 further_key(u64 item) const {
+    constexpr unsigned length_bits = 41;
+    const PackedView& text = order.text;
+    const u64 p = keys.layout.position(item);
+    if (keys.layout.tag(item) == exact_key) return full_key(text, p + keys.symbols);
+    const RareRun& run = *text.run_from(p);
+    const u64 left = run.end - greater(p, run.begin);
+    const u64 ending = text.ends_suffix(run) ? p
+                       : text.symbol_or_end(run.end, (&run)[1]) < static_cast<int>(run.symbol)
+                           ? left
+                           : low_bits(length_bits) - left;
+    return (RareKey::at(text, p, run).value << length_bits | ending) << ItemLayout::tag_bits;
+  }
+
+  __device__ bool less(u64 a, u64 further_a, u64 b, u64 further_b) const {
+    if (further_a != further_b) return further_a < further_b;
+    const u64 depth = (keys.layout.tag(a) == exact_key ? keys.symbols : 0) +
+                      ((further_a & exact_key) != 0 ? order.text.window_symbols() : 0);
+    return order.less(keys.layout.position(a), keys.layout.position(b), depth);
+  }
+};
+
+struct Tile {
+  u64 items[tile];
+  u64 further[tile];
+
+  __device__ bool less(const TieOrder& order, u32 a, u32 b) const {
+    return order.less(items[a], further[a], items[b], further[b]);
+  }
+};
+
+// A tied slot of a tile, and the slots [begin, end) of its tie.
+struct TiedSlot {
+  u16 slot;
+  u16 begin;
+  u16 end;
+};
+
+// Bit i of `heads`: slot i starts a tie, or stands alone. Bits 0 and `tile` are set.
+__device__ TiedSlot find_tie(const u32* heads, u32 slot) {
+  u32 before = slot / 32;
+  u32 bits = heads[before] & (~0U >> (31 - slot % 32));
+  while (bits == 0) bits = heads[--before];
+  const u32 begin = before * 32 + 31 - __clz(static_cast<int>(bits));
+  u32 after = slot / 32;
+  bits = heads[after] & (~1U << (slot % 32));
+  while (bits == 0) bits = heads[++after];
+  return {static_cast<u16>(slot), static_cast<u16>(begin),
+          static_cast<u16>(after * 32 + __ffs(static_cast<int>(bits)) - 1)};
+}
+
+// The tie is in sorted runs of `width`. Returns where the slot's item goes when those are merged in pairs.
+// Equal suffixes, which only an order without ranks has, keep their places.
+__device__ u32 merged_slot(const TieOrder& order, const Tile& own, const u16* sorted, TiedSlot tied,
+                           u32 width) {
+  const u32 offset = tied.slot - tied.begin;
+  const bool on_right = (offset & width) != 0;
+  const u32 pair = tied.begin + (offset & ~(2 * width - 1));
+  const u32 other = lesser<u32>(on_right ? pair : pair + width, tied.end);
+  u32 low = other;
+  for (u32 high = lesser<u32>(other + width, tied.end); low < high;) {
+    const u32 middle = (low + high) / 2;
+    const u32 left = sorted[on_right ? middle : tied.slot];
+    const u32 right = sorted[on_right ? tied.slot : middle];
+    if (own.less(order, right, left) == on_right) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return pair + (offset & (width - 1)) + (low - other);
+}
+
+__global__ void __launch_bounds__(block_threads)
+    sort_ties_in_tiles(TieOrder order, u64* all_items, u64 count) {
+  __shared__ Tile own;
+  __shared__ u32 heads[tile / 32 + 1];
+  __shared__ TiedSlot ties[tile];
+  __shared__ u16 sorted[2][tile];  // by slot, which of the tile's items stands there
+  __shared__ u32 tied_count;
+  u64* const items = all_items + u64{blockIdx.x} * tile;
+  const auto size = static_cast<u32>(lesser<u64>(tile, count - u64{blockIdx.x} * tile));
+  for (u32 i = threadIdx.x; i < size; i += block_threads) own.items[i] = items[i];
+  if (threadIdx.x == 0) {
+    tied_count = 0;
+    heads[tile / 32] = 1;
+  }
+  __syncthreads();
+  for (u32 i = threadIdx.x; i < tile; i += block_threads) {
+    const bool follows = i > 0 && i < size && order.key(own.items[i] ^ own.items[i - 1]) == 0;
+    const bool tied = follows || (i + 1 < size && order.key(own.items[i] ^ own.items[i + 1]) == 0);
+    if (const u32 word = __ballot_sync(all_lanes, !follows); i % warp_lanes == 0) heads[i / 32] = word;
+    if (const u64 at = take_place(&tied_count, tied); tied) ties[at].slot = static_cast<u16>(i);
+  }
+  __syncthreads();
+  for (u32 t = threadIdx.x; t < tied_count; t += block_threads) {
+    const u16 slot = ties[t].slot;
+    ties[t] = find_tie(heads, slot);
+    own.further[slot] = order.further_key(own.items[slot]);
+    sorted[0][slot] = slot;
+  }
+  __syncthreads();
+  // A tie that is sorted goes back at once, and takes no part in further passes.
+  bool unfinished = true;
+  for (u32 width = 1, from = 0; unfinished; width *= 2, from ^= 1) {
+    bool any = false;
+    for (u32 t = threadIdx.x; t < tied_count; t += block_threads) {
+      const TiedSlot tied = ties[t];
+      const u32 members = tied.end - tied.begin;
+      if (members <= width) continue;
+      const u32 to = merged_slot(order, own, sorted[from], tied, width);
+      sorted[from ^ 1][to] = sorted[from][tied.slot];
+      if (members <= 2 * width) items[to] = own.items[sorted[from][tied.slot]];
+      any |= members > 2 * width;
+    }
+    unfinished = __syncthreads_or(any) != 0;
+  }
+}
+
+// What one block merges: items [left, left + left_count) and the rest from `right` on, to [first, first +
+// count).
+struct Merge {
+  u32 first;
+  u32 count;
+  u32 left;
+  u32 left_count;
+  u32 right;
+};
+
+// How many of the first `count` merged items come from the left. right_first(i, j) compares right item j with
+// left item i.
+template <class F>
+__device__ u32 merge_path(u32 count, u32 left_count, u32 right_count, const F& right_first) {
+  return static_cast<u32>(first_not(minus_or_zero(count, right_count), lesser(count, left_count), [&](u64 i) {
+    return !right_first(static_cast<u32>(i), static_cast<u32>(count - 1 - i));
+  }));
+}
+
+// Each tie is sorted within windows of `width` items. A thread finds what its tile gets of the tie that
+// crosses the middle of its pair of windows.
+__global__ void __launch_bounds__(block_threads)
+    plan_merges(TieOrder order, const u64* items, u64 count, u64 width, Merge* merges) {
+  const u64 first = global_thread() * tile;
+  if (first >= count) return;
+  merges[global_thread()] = {};
+  const u64 middle = (first & ~(2 * width - 1)) + width;
+  if (middle >= count) return;
+  const auto in_tie = [&](u64 i) { return order.key(items[i] ^ items[middle]) == 0; };
+  if (!in_tie(middle - 1) || !in_tie(first < middle ? first + tile - 1 : first)) return;
+  const u64 begin = first_not(middle - width, middle, [&](u64 i) { return !in_tie(i); });
+  const u64 end = first_not(middle, lesser(count, middle + width), in_tie);
+  const u64 from = greater(begin, first);
+  const u64 to = lesser(end, first + tile);
+  u32 from_left[2];
+#pragma unroll 1
+  for (u32 side = 0; side < 2; ++side) {
+    from_left[side] =
+        merge_path(static_cast<u32>((side == 0 ? from : to) - begin), static_cast<u32>(middle - begin),
+                   static_cast<u32>(end - middle), [&](u32 i, u32 j) {
+                     const u64 left = items[begin + i];
+                     const u64 right = items[middle + j];
+                     return order.less(right, order.further_key(right), left, order.further_key(left));
+                   });
+  }
+  const Merge merge{static_cast<u32>(from), static_cast<u32>(to - from),
+                    static_cast<u32>(begin + from_left[0]), from_left[1] - from_left[0],
+                    static_cast<u32>(middle + (from - begin - from_left[0]))};
+  // Items that stay where they are need no block.
+  const bool stays = merge.left_count == merge.count ? merge.left == merge.first
+                                                     : merge.left_count == 0 && merge.right == merge.first;
+  if (!stays && merge.left_count <= merge.count) merges[global_thread()] = merge;
+}
+
+__global__ void __launch_bounds__(block_threads)
+    merge_tiles(TieOrder order, const Merge* merges, const u64* items, u64* merged) {
+  __shared__ Tile own;
+  const Merge merge = merges[blockIdx.x];
+  if (merge.count == 0) return;
+  const bool one_sided = merge.left_count == 0 || merge.left_count == merge.count;
+  for (u32 i = threadIdx.x; i < merge.count; i += block_threads) {
+    own.items[i] = items[i < merge.left_count ? merge.left + i : merge.right + (i - merge.left_count)];
+    if (!one_sided) own.further[i] = order.further_key(own.items[i]);
+  }
+  __syncthreads();
+  const u32 first = threadIdx.x * merged_per_thread;
+  if (first >= merge.count) return;
+  u32 left = merge_path(first, merge.left_count, merge.count - merge.left_count,
+                        [&](u32 i, u32 j) { return own.less(order, merge.left_count + j, i); });
+  u32 right = merge.left_count + (first - left);
+#pragma unroll 1
+  for (u32 i = first; i < lesser(first + merged_per_thread, merge.count); ++i) {
+    const bool from_right = left == merge.left_count || (right < merge.count && own.less(order, right, left));
+    merged[merge.first + i] = own.items[from_right ? right++ : left++];
+  }
+}
+
+__global__ void __launch_bounds__(block_threads)
+    copy_merged(const Merge* merges, const u64* merged, u64* items) {
+  const Merge merge = merges[blockIdx.x];
+  for (u32 i = threadIdx.x; i < merge.count; i += block_threads)
+    items[merge.first + i] = merged[merge.first + i];
+}
+
+void queue_sort(Queue& queue, const SuffixOrder& order, const ItemKeys& keys, Items& items, u64 count) {
+  const unsigned low_bit = keys.layout.position_bits;
+  if (queue.sort_words(items.words, items.spare, count, low_bit,
+                       low_bit + ItemLayout::tag_bits + keys.bits) != items.words)
+    std::swap(items.words, items.spare);
+  const Arena::Scope scope(queue.arena);
+  const TieOrder within_ties{order, keys};
+  const u64 tiles = divide_up(count, tile);
+  Merge* const merges = queue.arena.take<Merge>(tiles);
+  launch(queue.stream, sort_ties_in_tiles, tiles, within_ties, items.words, count);
+  for (u64 width = tile; width < count; width *= 2) {
+    launch(queue.stream, plan_merges, divide_up(tiles, block_threads), within_ties, items.words, count, width,
+           merges);
+    launch(queue.stream, merge_tiles, tiles, within_ties, merges, items.words, items.spare);
+    launch(queue.stream, copy_merged, tiles, merges, items.spare, items.words);
+  }
+}
+
+}  // namespace gpusa::detail

@@ -1,0 +1,73 @@
+#include "cuda/runtime.hpp"
+
+#include <cuda.h>
+
+#include <optional>
+
+namespace gpusa::detail {
+namespace {
+
+// Going back with cudaSetDevice() would create a context, of some hundred megabytes, on a GPU that nobody
+// asked for: since CUDA 12 that call initialises its device. The driver's stack of contexts can go back to
+// none.
+struct ContextStack {
+  decltype(&cuDevicePrimaryCtxRetain) retain = nullptr;
+  decltype(&cuDevicePrimaryCtxRelease) release = nullptr;
+  decltype(&cuCtxPushCurrent) push = nullptr;
+  decltype(&cuCtxPopCurrent) pop = nullptr;
+};
+
+template <class Function>
+bool find_in_driver(const char* name, Function& function) {
+  void* found = nullptr;
+#if CUDART_VERSION >= 12050
+  const cudaError_t status = cudaGetDriverEntryPointByVersion(name, &found, 12000, cudaEnableDefault);
+#else
+  const cudaError_t status = cudaGetDriverEntryPoint(name, &found, cudaEnableDefault);
+#endif
+  if (status != cudaSuccess) cudaGetLastError();
+  function = reinterpret_cast<Function>(found);
+  return status == cudaSuccess && found != nullptr;
+}
+
+// None under a runtime that has no driver behind it.
+const std::optional<ContextStack>& context_stack() {
+  static const std::optional<ContextStack> found = [] {
+    ContextStack stack;
+    const bool all = find_in_driver("cuDevicePrimaryCtxRetain", stack.retain) &&
+                     find_in_driver("cuDevicePrimaryCtxRelease", stack.release) &&
+                     find_in_driver("cuCtxPushCurrent", stack.push) &&
+                     find_in_driver("cuCtxPopCurrent", stack.pop);
+    return all ? std::optional(stack) : std::nullopt;
+  }();
+  return found;
+}
+
+}  // namespace
+
+DeviceScope::DeviceScope(int device) : device_(device) {
+  check_cuda(cudaGetDevice(&previous_), "find a device");
+  if (previous_ == device) return;
+  const std::string action = "select device " + std::to_string(device);
+  const auto& stack = context_stack();
+  // Initialising makes the runtime hold the context, so it outlives this scope.
+  check_cuda(stack ? cudaInitDevice(device, 0, 0) : cudaSetDevice(device), action.c_str());
+  if (!stack) return;
+  CUcontext context = nullptr;
+  CUresult status = stack->retain(&context, device);
+  if (status == CUDA_SUCCESS && (status = stack->push(context)) != CUDA_SUCCESS) stack->release(device);
+  check_cuda(static_cast<cudaError_t>(status), action.c_str());  // the two share their numbers
+}
+
+DeviceScope::~DeviceScope() {
+  if (previous_ == device_) return;
+  if (const auto& stack = context_stack()) {
+    CUcontext context = nullptr;
+    stack->pop(&context);
+    stack->release(device_);
+  } else {
+    cudaSetDevice(previous_);
+  }
+}
+
+}  // namespace gpusa::detail

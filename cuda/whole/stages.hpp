@@ -1,0 +1,28 @@
+// The stages of a sort that holds the text and its whole suffix array on one device.
+#pragma once
+
+#include "cuda/row_buffers.hpp"
+
+namespace gpusa::detail {
+
+struct ResidentText {
+  const void* symbols;
+  u64 size;
+  unsigned symbol_bytes;
+  bool collection;
+};
+
+// These only queue their work, and wait where they need a count. The text is not empty.
+void queue_suffix_array(Queue& queue, ResidentText text, PrimitiveAlgorithm algorithm, u32* sa);
+void queue_lcp_array(Queue& queue, ResidentText text, const u32* sa, u32* lcp);
+void queue_bwt(Queue& queue, ResidentText text, const u32* sa, void* bwt);
+// Fills the buffers, and checks them against the arrays. `lcp` may be null.
+void queue_rows(Queue& queue, ResidentText text, const u32* sa, const u32* lcp, const RowBuffers& rows);
+
+// The rounds of doubling alone, for the sample of the partition engine.
+void queue_doubling_rounds(Queue& queue, Groups<u32> groups, u32* ranks, u64 depth);
+
+// Throws CheckFailed. `lcp` may be empty; its block minima are found here.
+void check_resident_arrays(Queue& queue, ResidentText text, const u32* sa, RangeMinimum lcp = {});
+
+}  // namespace gpusa::detail
