@@ -22,4 +22,5 @@ ruff format --check --quiet
 ruff check --quiet
 mypy bench examples scripts
 sources '*.sh' '*.bash' '*.sbatch' .ci/run | xargs shellcheck
+python scripts/layers.py
 python scripts/tidy.py build-test

@@ -6,7 +6,7 @@ genome=${1:+$(realpath -e "$1")}
 cd "$(dirname "$0")/.."
 
 scripts/dependencies.sh build
-cmake --preset default
+cmake --preset default -DGPUSA_CUDA_PORTABLE=OFF
 cmake --build build --parallel "$(nproc)"
 
 mkdir -p example

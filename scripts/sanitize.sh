@@ -1,9 +1,15 @@
 #!/usr/bin/env bash
-# Runs the C++ tests under ASan and UBSan, then each fuzzer for the given seconds (default: 5).
+# Runs the engine suite under ThreadSanitizer, the C++ tests under ASan and UBSan, and then each fuzzer for the given
+# seconds (default: 5).
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/dependencies.sh build test lint
+cmake --preset races -G Ninja -DGPUSA_WARNINGS_AS_ERRORS=ON
+cmake --build build-races --parallel "$(nproc)" --target engine-tests
+TSAN_OPTIONS="halt_on_error=1 ignore_noninstrumented_modules=1" \
+  ctest --test-dir build-races --parallel "$(nproc)" --output-on-failure --no-tests=error -R engine-tests
+
 cmake --preset sanitize -G Ninja -DGPUSA_WARNINGS_AS_ERRORS=ON
 cmake --build build-sanitize --parallel "$(nproc)"
 ctest --test-dir build-sanitize --parallel "$(nproc)" --output-on-failure --no-tests=error

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -25,7 +26,7 @@ def language_flags(source: Path, toolkit: Path | None) -> list[str] | None:
     needs_cuda = (
         source.suffix == ".cu"
         or "ptxsim" in source.parts
-        or any(name in text for name in ("cuda_runtime", "cuda/queue.hpp", "cuda/runtime.hpp"))
+        or re.search(r'#include (<cuda_runtime|"cuda/(?!device\.hpp))', text) is not None
     )
     if needs_cuda and toolkit is None:
         return None

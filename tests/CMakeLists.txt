@@ -13,13 +13,22 @@ function(add_test_groups program)
   endforeach()
 endfunction()
 
-add_library(test_support OBJECT support/engine_suite.cpp support/main.cpp support/texts.cpp)
+add_library(test_support OBJECT support/engine_runner.cpp support/engine_suite.cpp support/main.cpp support/texts.cpp)
 gpusa_configure(test_support)
 target_link_libraries(test_support PUBLIC GTest::gtest PkgConfig::DIVSUFSORT TBB::tbb)
 set(under_test gpusa_core_objects gpusa_device_objects)
 
 file(GLOB test_sources */*_test.cpp)
-gpusa_optimise_lightly(${test_sources})
+gpusa_optimise_lightly(${test_sources} support/engine_runner.cpp support/engine_suite.cpp)
+
+add_test(NAME cuda.architectures COMMAND ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/cuda/architectures_test.cmake)
+
+# The suite of the host's engines is a program of its own, so that ThreadSanitizer's build needs no other.
+add_executable(engine-tests sort/engines_test.cpp)
+gpusa_configure(engine-tests)
+target_link_libraries(engine-tests PRIVATE test_support ${under_test})
+add_test_groups(engine-tests Host/Engines/sais Host/Engines/gsaca Host/Engines/partition Host/Engines/doubling
+                Host/Engines/dc3 Host/Engines/external_dc3 Host/Engines/external_doubling)
 
 add_executable(
   host-tests
@@ -31,37 +40,44 @@ add_executable(
   query/search_test.cpp
   sort/check_test.cpp
   sort/derived_arrays_test.cpp
-  sort/engines_test.cpp
   platform/limits_test.cpp
   text/packed_text_test.cpp)
 gpusa_configure(host-tests)
 target_compile_definitions(host-tests PRIVATE GPUSA_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/index/fixtures")
 target_link_libraries(host-tests PRIVATE test_support rapidcheck gpusa_file_objects ${under_test})
-add_test_groups(host-tests -Host/ Host/Engines/sais Host/Engines/gsaca Host/Engines/partition Host/Engines/doubling
-                Host/Engines/dc3 Host/Engines/external_dc3 Host/Engines/external_doubling)
+add_test_groups(host-tests -Host/)
 set_tests_properties(host-tests.others PROPERTIES COST 1) # the longest tests start first
 
 if(GPUSA_WITH_CUDA)
+  target_link_libraries(engine-tests PRIVATE CUDA::cudart_static)
   target_link_libraries(host-tests PRIVATE CUDA::cudart_static)
   add_subdirectory(ptxsim)
   execute_process(COMMAND nvidia-smi --list-gpus OUTPUT_VARIABLE gpus ERROR_QUIET)
 
-  add_executable(cuda-tests cuda/api_test.cpp cuda/engines_test.cpp)
+  add_executable(cuda-tests cuda/api_test.cpp cuda/engines_test.cpp cuda/partition_test.cpp)
   gpusa_configure(cuda-tests)
+  target_link_options(cuda-tests PRIVATE LINKER:--wrap=cudaMalloc,--wrap=cudaMallocAsync,--wrap=cudaMallocManaged)
   target_link_libraries(cuda-tests PRIVATE test_support ${under_test})
   if(gpus MATCHES "GPU 0")
     target_link_libraries(cuda-tests PRIVATE CUDA::cudart_static)
   else()
     link_interpreter(cuda-tests)
   endif()
-  add_test_groups(cuda-tests -Cuda/ Cuda/Engines/doubling Cuda/Engines/dc3 Cuda/Engines/partition Cuda/Engines/external)
+  add_test_groups(cuda-tests -Cuda/ Cuda/Engines/doubling Cuda/Engines/dc3 Cuda/Engines/partition_tiny.
+                  Cuda/Engines/partition_tiny_wide Cuda/Engines/external)
 
   # The interpreter reads PTX for compute 7.5 to 8.9, which a build for a newer GPU lacks.
   if(TARGET gpusa_cli AND CMAKE_CUDA_ARCHITECTURES MATCHES "(^|;)(75|8[0-9])(-virtual)?(;|$)")
-    add_executable(gpusa-sim)
-    target_link_libraries(gpusa-sim PRIVATE gpusa_cli_own gpusa_cli_shared gpusa_file_objects ${under_test})
-    set_target_properties(gpusa-sim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-    link_interpreter(gpusa-sim)
+    function(add_simulated_program name main)
+      add_executable(${name})
+      target_link_libraries(${name} PRIVATE ${main} gpusa_cli_shared gpusa_file_objects ${under_test})
+      set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+      link_interpreter(${name})
+    endfunction()
+    add_simulated_program(gpusa-sim gpusa_cli_own)
+    if(GPUSA_MPI)
+      add_simulated_program(gpusa-mpi-sim gpusa_mpi_main)
+    endif()
   endif()
 else()
   add_test(NAME cuda-tests COMMAND ${CMAKE_COMMAND} -E echo "skipped: this build has no CUDA")

@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from support import BUILD, genome, gpusa, read, run, write
+from support import BUILD, genome, gpusa, read, run, stats, write
 
 PROGRAM = BUILD / "bin" / "gpusa-mpi"
 MPIRUN = [
@@ -43,3 +43,14 @@ def test_a_rank_that_fails_ends_the_job_with_no_index(second_input, line):
     ]
     assert line in run(*MPIRUN, *commands[0], ":", *commands[1], status=1).stderr
     assert "a.gsa" not in os.listdir()
+
+
+def test_ranks_share_the_rows_between_their_devices():
+    simulated = BUILD / "bin" / "gpusa-mpi-sim"
+    if not simulated.exists():
+        pytest.skip("this build has no interpreter")
+    arguments = ["build", genome("a.fa", 200_000), "--lcp", "--bwt"]
+    on_devices = ["--device", "cuda", "--device-memory", "2M", "--stats", "stats.json"]
+    environment = {"PTXSIM_DEVICES": "2", "PTXSIM_RACES": "1"}
+    run(*MPIRUN, "-n", 3, simulated, *arguments, *on_devices, "-o", "a.gsa", env=environment)
+    assert stats()["device"] == "cuda" and read("a.gsa") == gpusa(*arguments, "-o", "-").stdout

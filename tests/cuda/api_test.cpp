@@ -3,8 +3,29 @@
 #include <gpusa/cuda.hpp>
 #include <gpusa/gpusa.hpp>
 
+#include "common/dc3.hpp"
 #include "cuda/runtime.hpp"
 #include "tests/support/texts.hpp"
+
+namespace {
+std::atomic<unsigned> allocations = 0;
+}  // namespace
+
+// The linker sends every allocation of this program here, CUB's and Thrust's too.
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming): the names are the linker's
+extern "C" {
+cudaError_t __real_cudaMalloc(void**, size_t);
+cudaError_t __real_cudaMallocAsync(void**, size_t, cudaStream_t);
+cudaError_t __real_cudaMallocManaged(void**, size_t, unsigned);
+cudaError_t __wrap_cudaMalloc(void** out, size_t size) { return ++allocations, __real_cudaMalloc(out, size); }
+cudaError_t __wrap_cudaMallocAsync(void** out, size_t size, cudaStream_t stream) {
+  return ++allocations, __real_cudaMallocAsync(out, size, stream);
+}
+cudaError_t __wrap_cudaMallocManaged(void** out, size_t size, unsigned flags) {
+  return ++allocations, __real_cudaMallocManaged(out, size, flags);
+}
+}
+// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
 
 namespace gpusa::test {
 namespace {
@@ -30,13 +51,6 @@ class OnDevice {
   DeviceMemory memory_;
 };
 
-std::size_t free_bytes() {
-  std::size_t free = 0;
-  std::size_t total = 0;
-  check_cuda(cudaMemGetInfo(&free, &total), "measure");
-  return free;
-}
-
 template <class Symbol>
 class DevicePointers : public testing::Test {};
 using Symbols = testing::Types<u8, u16, u32>;
@@ -53,19 +67,15 @@ TYPED_TEST(DevicePointers, GiveAllArraysOnTheCallersStreamAndWorkspace) {
   const OnDevice bwt{std::vector<TypeParam>(n)};
   for (const auto& [algorithm, kind] :
        {std::pair{Algorithm::automatic, TextKind::collection}, {Algorithm::dc3, TextKind::raw}}) {
+    const unsigned before = allocations;
     const cuda::Workspace workspace(cuda::workspace_bytes(n, algorithm));
     const Stream stream = make_stream();
     const cuda::DeviceText on_device(text.data(), n, kind);
-    const auto build_all = [&, chosen = algorithm] {
-      cuda::build_suffix_array(on_device, sa.data(), workspace, stream.get(), chosen);
-      cuda::build_lcp_array(on_device, sa.data(), lcp.data(), workspace, stream.get());
-      cuda::build_bwt(on_device, sa.data(), bwt.data(), stream.get());
-      cuda::check_suffix_array(on_device, sa.data(), workspace, stream.get());
-    };
-    build_all();  // loads the kernels
-    const std::size_t before = free_bytes();
-    build_all();
-    EXPECT_EQ(free_bytes(), before);
+    cuda::build_suffix_array(on_device, sa.data(), workspace, stream.get(), algorithm);
+    cuda::build_lcp_array(on_device, sa.data(), lcp.data(), workspace, stream.get());
+    cuda::build_bwt(on_device, sa.data(), bwt.data(), stream.get());
+    cuda::check_suffix_array(on_device, sa.data(), workspace, stream.get());
+    EXPECT_EQ(allocations, before + 1);  // the workspace
     const Arrays expected = naive_arrays(narrow, kind);
     EXPECT_EQ(sa.read(), expected.sa);
     EXPECT_EQ(lcp.read(), expected.lcp);
@@ -79,6 +89,22 @@ TEST(DeviceApi, TheCheckerRejectsEachKindOfDamage) {
   for (const std::vector<u32>& wrong :
        {std::vector<u32>{5, 1, 3, 0, 4, 2}, {5, 3, 1, 0, 4, 4}, {5, 3, 1, 0, 4, 6}, {0, 5, 3, 1, 4, 2}}) {
     EXPECT_THROW(cuda::check_suffix_array({text.data(), 6}, OnDevice(wrong).data(), workspace), CheckFailed);
+  }
+}
+
+TEST(DeviceApi, TheMergeOfDc3HasAnOrderOfAllSuffixes) {
+  Random random(2);
+  const Bytes text = bytes(repeat(random_text(random, 9, "AC"), 61));
+  const Arrays expected = naive_arrays(text, TextKind::raw);
+  std::vector<u32> ranks(text.size());
+  u32 rank = 0;
+  for (const u64 p : expected.sa) {
+    if (p % 3 != 0) ranks[p - p / 3 - 1] = ++rank;
+  }
+  const MergeItemAt<u8, u32> item_at{{text.data(), text.size(), nullptr, 256, false}, ranks.data()};
+  for (u64 i = 0; i < text.size(); ++i) {
+    for (u64 j = 0; j < text.size(); ++j)
+      ASSERT_EQ(MergeOrder{false}(item_at(expected.sa[i]), item_at(expected.sa[j])), i < j);
   }
 }
 

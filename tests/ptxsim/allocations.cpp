@@ -71,7 +71,7 @@ cudaError_t cudaFreeAsync(void* pointer, cudaStream_t stream) {
   return finish(resolve(stream)), release(pointer, false);
 }
 cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* out, const void* pointer) {
-  ON_DEVICE;
+  WITH_DEVICES;
   const Allocation* home = rt.memory.find(reinterpret_cast<u64>(pointer));
   *out = {};
   if (!home) return cudaSuccess;
@@ -97,6 +97,7 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t size, cudaMemcpyK
     rt.costs["(copies and memsets)"].traffic += 2 * size;
   else
     (to_device ? rt.to_device : rt.to_host) += size;
+  if (!target || !source) rt.pageable += size;
   const u8* pageable = source ? nullptr : static_cast<const u8*>(from);  // staged before the call returns
   std::vector<u8> staged(pageable, pageable + (pageable ? size : 0));
   CUstream_st* queue = enqueue(stream, [=, staged = std::move(staged)] {

@@ -15,19 +15,42 @@ namespace {
     total = {total.launches + c.launches, total.instructions + c.instructions, total.traffic + c.traffic};
     by_traffic.emplace(c.traffic, &name);
   }
-  u64 peak = 0, in_use = 0, leaked = 0;
-  for (const Device& d : rt.devices) peak = std::max(peak, d.peak), in_use += d.peak > 0, leaked += d.used;
-  (void)std::fprintf(out,
-                     "traffic_bytes %lu\nwarp_instructions %lu\nlaunches %lu\nhost_waits %lu\nallocations "
-                     "%lu\npeak_device_bytes %lu\n"
-                     "devices_used %lu\nto_device_bytes %lu\nto_host_bytes %lu\nleaked_device_bytes %lu\n\n# "
-                     "traffic_bytes warp_instructions launches kernel\n",
-                     total.traffic, total.instructions, total.launches, rt.waits, rt.allocations, peak,
-                     in_use, rt.to_device, rt.to_host, leaked);
+  u64 peak = 0, in_use = 0, leaked = 0, contexts = 0;
+  for (const Device& d : rt.devices)
+    peak = std::max(peak, d.peak), in_use += d.peak > 0, leaked += d.used, contexts += d.has_context;
+  const std::initializer_list<std::pair<const char*, u64>> counts{
+      {"traffic_bytes", total.traffic},
+      {"warp_instructions", total.instructions},
+      {"launches", total.launches},
+      {"host_waits", rt.waits},
+      {"allocations", rt.allocations},
+      {"peak_device_bytes", peak},
+      {"devices_used", in_use},
+      {"contexts", contexts},
+      {"to_device_bytes", rt.to_device},
+      {"to_host_bytes", rt.to_host},
+      {"pageable_bytes", rt.pageable},
+      {"host_microseconds", microseconds(CLOCK_PROCESS_CPUTIME_ID) - rt.own_microseconds},
+      {"leaked_device_bytes", leaked}};
+  for (const auto& [name, count] : counts) (void)std::fprintf(out, "%s %lu\n", name, count);
+  (void)std::fputs("\n# traffic_bytes warp_instructions launches kernel\n", out);
   for (const auto& [traffic, name] : by_traffic)
     (void)std::fprintf(out, "%lu %lu %lu %.400s\n", traffic, rt.costs[*name].instructions,
                        rt.costs[*name].launches, name->c_str());
   (void)std::fclose(out);
+}
+
+// The driver's stack of contexts. A context is its device's number, from 1.
+thread_local std::vector<int> earlier_devices;
+
+int retain_context(u64* context, int device) { return *context = device + 1, 0; }
+int release_context(int) { return 0; }
+int push_context(u64 context) {
+  return earlier_devices.push_back(std::exchange(current_device, context - 1)), 0;
+}
+int pop_context(u64* context) {
+  *context = std::exchange(current_device, earlier_devices.back()) + 1;
+  return earlier_devices.pop_back(), 0;
 }
 
 }  // namespace
@@ -42,13 +65,26 @@ cudaError_t cudaGetDeviceCount(int* out) {
   return *out > 0 ? cudaSuccess : error(cudaErrorNoDevice);
 }
 cudaError_t cudaGetDevice(int* out) {
-  ON_DEVICE;
+  WITH_DEVICES;
   return *out = current_device, cudaSuccess;
 }
+cudaError_t cudaInitDevice(int device, unsigned, unsigned) {
+  WITH_DEVICES;
+  if (size_t(device) >= rt.devices.size()) return error(cudaErrorInvalidDevice);
+  return rt.devices[device].has_context = true, cudaSuccess;
+}
 cudaError_t cudaSetDevice(int device) {
-  ON_DEVICE;
-  return size_t(device) < rt.devices.size() ? (current_device = device, cudaSuccess)
-                                            : error(cudaErrorInvalidDevice);
+  const cudaError_t status = cudaInitDevice(device, 0, 0);
+  return status ? status : (current_device = device, cudaSuccess);
+}
+cudaError_t cudaGetDriverEntryPointByVersion(const char* name, void** out, unsigned, unsigned long long,
+                                             cudaDriverEntryPointQueryResult*) {
+  static const std::map<std::string, void*> known{
+      {"cuDevicePrimaryCtxRetain", reinterpret_cast<void*>(retain_context)},
+      {"cuDevicePrimaryCtxRelease", reinterpret_cast<void*>(release_context)},
+      {"cuCtxPushCurrent", reinterpret_cast<void*>(push_context)},
+      {"cuCtxPopCurrent", reinterpret_cast<void*>(pop_context)}};
+  return *out = known.contains(name) ? known.at(name) : nullptr, cudaSuccess;
 }
 cudaError_t cudaDriverGetVersion(int* out) { return *out = CUDART_VERSION, cudaSuccess; }
 cudaError_t cudaRuntimeGetVersion(int* out) { return *out = CUDART_VERSION, cudaSuccess; }
@@ -75,13 +111,13 @@ cudaError_t cudaDeviceGetAttribute(int* out, cudaDeviceAttr attribute, int devic
       {cudaDevAttrUnifiedAddressing, 1},
       {cudaDevAttrMemoryPoolsSupported, 1},
       {cudaDevAttrComputeMode, 0}};
-  ON_DEVICE;
+  WITH_DEVICES;
   if (size_t(device) >= rt.devices.size()) return error(cudaErrorInvalidDevice);
   if (!known.count(attribute)) fail("device attribute " + std::to_string(attribute) + " is not modelled");
   return *out = known.at(attribute), cudaSuccess;
 }
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* out, int device) {
-  ON_DEVICE;
+  WITH_DEVICES;
   if (size_t(device) >= rt.devices.size()) return error(cudaErrorInvalidDevice);
   *out = {};
   std::strcpy(out->name, "ptxsim (an interpreter, not a GPU)");

@@ -72,11 +72,18 @@ cudaError_t launch(const void* host, dim3 grid, dim3 block, void** arguments, si
   if (stream && resolve(stream) == stream && stream->device != current_device)
     return error(cudaErrorInvalidResourceHandle);
   if (shared > kernel.dynamic_limit) return error(cudaErrorInvalidValue);
-  if (static u64 launches = 0; ++launches == setting("PTXSIM_FAIL_LAUNCH", 0))
-    return error(cudaErrorLaunchFailure);
+  static u64 launches = 0;
+  if (++launches == setting("PTXSIM_FAIL_LAUNCH", 0)) return error(cudaErrorLaunchFailure);
+  made.spoils = launches == setting("PTXSIM_SPOIL_LAUNCH", 0);
   for (const auto& [offset, size] : kernel.parameters)
     std::memcpy(&made.parameters[offset], *arguments++, size);
-  enqueue(stream, [made, &rt]() mutable { Machine(made, rt.memory, rt.costs[made.kernel->name]).run(); });
+  enqueue(stream, [made, &rt]() mutable {
+    try {
+      if (rt.sticky == cudaSuccess) Machine(made, rt.memory, rt.costs[made.kernel->name]).run();
+    } catch (const KernelFault&) {
+      rt.sticky = cudaErrorIllegalAddress;
+    }
+  });
   return cudaSuccess;
 }
 

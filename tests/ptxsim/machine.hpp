@@ -19,7 +19,11 @@ struct Launch {
   u64 dynamic_bytes;
   std::vector<u8> parameters;
   int device;
+  bool spoils = false;  // one of its stores
 };
+
+// What a fault is once a store has been spoilt: the program's to deal with, as on a GPU.
+struct KernelFault : std::exception {};
 
 #define EACH_LANE(lane, mask) \
   for (Mask left_ = (mask), lane; left_ && (lane = std::countr_zero(left_), true); left_ &= left_ - 1)
@@ -67,6 +71,7 @@ class Machine {
   const Row& row(const Warp& w, Slot s) const { return s < 0 ? kernel_.constants[~s] : w.registers[s]; }
 
   [[noreturn]] void fault(const Instruction& i, u64 thread, const std::string& why) const {
+    if (spoilt) throw KernelFault();
     fail(why + "\n  at: " + std::string(i.text) + "\n  in block " + std::to_string(block_) + ", thread " +
          std::to_string(thread) + " of " + kernel_.name);
   }
@@ -319,9 +324,10 @@ class Machine {
       }
       if (i.op == Op::load)
         for (int k = 0; k < i.width; ++k) w.registers[i.out[k]][l] = cell[k];
-      else if (i.op == Op::store)
+      else if (i.op == Op::store) {
         for (int k = 0; k < i.width; ++k) cell[k] = row(w, i.in[k])[l];
-      else {
+        if (launch_.spoils && space == Space::global && !std::exchange(spoilt, true)) cell[0] ^= 1;
+      } else {
         Row before{}, after{};
         before[l] = *cell;
         i.compute(after, ~0u, before, row(w, i.in[0]), row(w, i.in[1]), row(w, zero));
@@ -361,6 +367,7 @@ class Machine {
   u64 block_ = 0, first_actor_ = 0;
   const bool check_races_ = !kernel_.fenced && setting("PTXSIM_RACES", 0);
   static inline Cache cache_;
+  static inline bool spoilt = false;
 };
 
 }  // namespace ptxsim

@@ -5,6 +5,7 @@
 #include <cuda_runtime_api.h>
 
 #include <chrono>
+#include <ctime>
 #include <deque>
 #include <functional>
 #include <memory>
@@ -54,6 +55,7 @@ struct Symbol {
 struct Device {
   CUstream_st default_stream;
   u64 used = 0, peak = 0;
+  bool has_context = false;
 };
 struct Configuration {
   dim3 grid, block;
@@ -69,7 +71,9 @@ struct Runtime {
   std::deque<CUstream_st> streams;
   std::map<const void*, Symbol> symbols;
   std::map<std::string, Cost> costs;
-  u64 waits = 0, allocations = 0, to_device = 0, to_host = 0;
+  u64 waits = 0, allocations = 0, to_device = 0, to_host = 0, pageable = 0;
+  u64 own_microseconds = 0;
+  cudaError_t sticky = cudaSuccess;  // of a kernel that faulted; every later call returns it
 };
 
 inline Runtime& runtime() {
@@ -82,13 +86,38 @@ inline thread_local std::vector<Configuration> configurations;
 
 inline cudaError_t error(cudaError_t code) { return last_error = code; }
 
-// Every call starts with one of these.
-#define LOCKED             \
-  Runtime& rt = runtime(); \
-  const std::lock_guard guard(rt.lock)
-#define ON_DEVICE \
-  LOCKED;         \
+inline u64 microseconds(clockid_t clock) {
+  timespec now{};
+  clock_gettime(clock, &now);
+  return now.tv_sec * 1'000'000 + now.tv_nsec / 1000;
+}
+
+// Keeps the interpreter's processor time apart from the program's.
+class Stopwatch {
+ public:
+  Stopwatch() : start_(depth++ == 0 ? microseconds(CLOCK_THREAD_CPUTIME_ID) : 0) {}
+  ~Stopwatch() {
+    if (--depth == 0) runtime().own_microseconds += microseconds(CLOCK_THREAD_CPUTIME_ID) - start_;
+  }
+  Stopwatch(const Stopwatch&) = delete;
+  Stopwatch& operator=(const Stopwatch&) = delete;
+
+ private:
+  static inline thread_local int depth = 0;
+  u64 start_;
+};
+
+// Every call starts with one of these. As in CUDA, the first that uses a device makes a context there.
+#define LOCKED                          \
+  Runtime& rt = runtime();              \
+  const std::lock_guard guard(rt.lock); \
+  const Stopwatch stopwatch
+#define WITH_DEVICES \
+  LOCKED;            \
   if (rt.devices.empty()) return error(cudaErrorNoDevice)
+#define ON_DEVICE \
+  WITH_DEVICES;   \
+  rt.devices[current_device].has_context = true
 
 CUstream_st* resolve(cudaStream_t stream);
 CUstream_st* enqueue(cudaStream_t handle, std::function<void()> work);

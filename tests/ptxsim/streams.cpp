@@ -54,7 +54,7 @@ cudaError_t cudaStreamCreateWithPriority(cudaStream_t* out, unsigned flags, int)
 cudaError_t cudaStreamDestroy(cudaStream_t) { return cudaSuccess; }  // its queued work still runs
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
   ON_DEVICE;
-  return rt.waits += !resolve(stream)->queue.empty(), finish(enqueue(stream, [] {})), cudaSuccess;
+  return rt.waits += !resolve(stream)->queue.empty(), finish(enqueue(stream, [] {})), rt.sticky;
 }
 cudaError_t cudaStreamQuery(cudaStream_t stream) { return cudaStreamSynchronize(stream); }
 cudaError_t cudaStreamIsCapturing(cudaStream_t, cudaStreamCaptureStatus* out) {
@@ -62,7 +62,7 @@ cudaError_t cudaStreamIsCapturing(cudaStream_t, cudaStreamCaptureStatus* out) {
 }
 cudaError_t cudaDeviceSynchronize() {
   ON_DEVICE;
-  return ++rt.waits, finish_device(current_device), cudaSuccess;
+  return ++rt.waits, finish_device(current_device), rt.sticky;
 }
 cudaError_t cudaLaunchHostFunc(cudaStream_t stream, cudaHostFn_t function, void* data) {
   ON_DEVICE;
@@ -83,7 +83,7 @@ cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {
   ON_DEVICE;
   if (event->stream) rt.waits += event->stream->done < event->mark, event->stream->run_to(event->mark);
-  return cudaSuccess;
+  return rt.sticky;
 }
 cudaError_t cudaEventQuery(cudaEvent_t event) { return cudaEventSynchronize(event); }
 cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned) {

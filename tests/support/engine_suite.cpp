@@ -2,95 +2,64 @@
 
 #include <gpusa/arrays.hpp>
 
-#include "cpu/build/build.hpp"
-
 namespace gpusa::test {
 namespace {
 
 using namespace detail;
 
-bool is_tiny(Engine engine) { return engine.variant >= Variant::tiny; }
-// The interpreter is a hundred times slower than a host engine.
-std::size_t scaled(Engine engine, std::size_t host, std::size_t device) {
-  return engine.device == Device::cuda ? device : host;
-}
-
-Options options_for(Engine engine, TextKind kind, unsigned threads) {
-  return {.algorithm = engine.algorithm,
-          .threads = threads,
-          .kind = kind,
-          .device = engine.device,
-          .lcp_method = engine.variant == Variant::induced_lcp ? LcpMethod::induced : LcpMethod::automatic,
-          .arity = engine.variant == Variant::tiny_pairs ? 2U : 4U};
-}
-
-Plan plan_for(Engine engine, const Options& options, const Job& job) {
-  Plan plan = make_plan(
-      job, {options.threads, 1024 * mib, engine.device == Device::cuda ? 1U : 0U, 1024 * mib}, options);
-  if (engine.variant == Variant::recursive) plan.primitive = PrimitiveAlgorithm::dc3;
-  if (engine.variant == Variant::hybrid) plan.primitive = PrimitiveAlgorithm::hybrid;
-  if (plan.on_device && plan.lane_capacity == 0)
-    plan.device_bytes = device_bytes(plan.primitive, job.size, job.symbol_bytes);
-  if (!is_tiny(engine)) return plan;
-  const bool wide = engine.variant == Variant::tiny_wide;
-  plan.partition = {.period = wide ? 256U : 4U << job.size % 5,
-                    .capacity = std::max<u64>(job.size / scaled(engine, 40, 5), 3),
-                    .scratch = wide ? 0U : 500U,
-                    .counter_bytes = mib,
-                    .position_bits = wide ? 44U : 24U};
-  plan.external.memory = std::max<u64>(job.size * scaled(engine, 2, 40), scaled(engine, 1200, 8000));
-  plan.external.entry_bytes = wide ? 8 : 4;
-  return plan;
-}
-
-// Runs the engine into `target`, with the plan bent as the variant says.
 template <class Symbol>
-void run(Engine engine, const std::vector<Symbol>& text, TextKind kind, unsigned threads,
-         const Target& target) {
-  const Options options = options_for(engine, kind, threads);
-  Context::run(options, text.size(), [&](Context& context) {
-    Job job;
-    job.size = text.size();
-    job.symbol_bytes = sizeof(Symbol);
-    job.extras = target.output.extras;
-    job.caller_entry_bytes = target.entry_bytes;
-    job.packed_bytes = 0;
-    StoredText stored(context, {reinterpret_cast<const u8*>(text.data()), text.size() * sizeof(Symbol)});
-    if (!text.empty())
-      run_plan(context, plan_for(engine, options, job), std::array{0}, stored, sizeof(Symbol), target);
-  });
+std::span<const u8> raw_bytes(const std::vector<Symbol>& text) {
+  return {reinterpret_cast<const u8*>(text.data()), bytes_of<Symbol>(text.size())};
+}
+
+void append_entries(std::span<const u8> bytes, unsigned width, std::vector<u64>& entries) {
+  for (u64 at = 0; at < bytes.size(); at += width) std::memcpy(&entries.emplace_back(), &bytes[at], width);
+}
+
+// Through a sink that wants these rows in this format.
+void expect_rows(Contestant engine, const Bytes& text, TextKind kind, unsigned threads, const Arrays& all,
+                 RowRequest request) {
+  const RowFormat& format = request.format;
+  Arrays expected;
+  u64 whole_text_row = no_row;
+  for (u64 row = request.begin; row < std::min<u64>(request.end, text.size()); ++row) {
+    if (format.every != 0 && (row + format.phase) % format.every == 0) expected.sa.push_back(all.sa[row]);
+    if (format.lcp) expected.lcp.push_back(all.lcp[row]);
+    if (format.bwt) expected.bwt.push_back(all.bwt[row]);
+    if (format.bwt && all.sa[row] == 0) whole_text_row = row;
+  }
+  Arrays found;
+  u64 next = request.begin;
+  u64 found_row = no_row;
+  request.sink = [&](const Rows& rows) {
+    EXPECT_EQ(rows.first, std::exchange(next, rows.first + rows.count));
+    append_entries(rows.sa, format.entry_bytes, found.sa);
+    append_entries(rows.lcp, format.entry_bytes, found.lcp);
+    found.bwt.insert(found.bwt.end(), rows.bwt.begin(), rows.bwt.end());
+    found_row = std::min(found_row, rows.whole_text_row);
+  };
+  run(engine, text, 1, kind, threads, {request});
+  ASSERT_EQ(found.sa, expected.sa);
+  ASSERT_EQ(found.lcp, expected.lcp);
+  ASSERT_EQ(found.bwt, expected.bwt);
+  ASSERT_EQ(found_row, whole_text_row);
 }
 
 template <class Entry, class Symbol>
-void expect_in_memory(Engine engine, const std::vector<Symbol>& text, TextKind kind, unsigned threads,
+void expect_in_memory(Contestant engine, const std::vector<Symbol>& text, TextKind kind, unsigned threads,
                       const Arrays& expected, bool with_lcp) {
   std::vector<Entry> sa(text.size() + 1);  // the odd start misaligns 32-bit entries
   std::vector<Entry> lcp(text.size());
-  run(engine, text, kind, threads,
-      target_in_memory(sa.data() + 1, with_lcp ? lcp.data() : nullptr, sizeof(Entry)));
+  run(engine, raw_bytes(text), sizeof(Symbol), kind, threads,
+      output_in_memory(sa.data() + 1, with_lcp ? lcp.data() : nullptr, sizeof(Entry)));
   ASSERT_EQ(std::vector<u64>(sa.begin() + 1, sa.end()), expected.sa);
   if (with_lcp) {
     ASSERT_EQ(std::vector<u64>(lcp.begin(), lcp.end()), expected.lcp);
   }
 }
 
-void expect_streamed(Engine engine, const Bytes& text, TextKind kind, unsigned threads,
-                     const Arrays& expected) {
-  Arrays found;
-  const auto collect = [&](const Block& block) {
-    EXPECT_EQ(block.first, found.sa.size());
-    found.sa.insert(found.sa.end(), block.sa.begin(), block.sa.end());
-    found.lcp.insert(found.lcp.end(), block.lcp.begin(), block.lcp.end());
-    found.bwt.insert(found.bwt.end(), block.bwt.begin(), block.bwt.end());
-  };
-  run(engine, text, kind, threads, {{{.lcp = true, .bwt = true}, collect}});
-  ASSERT_EQ(found.sa, expected.sa);
-  ASSERT_EQ(found.lcp, expected.lcp);
-  ASSERT_EQ(found.bwt, expected.bwt);
-}
-
 // With 1, 2 and 7 threads, each paired in turn with a stream and with entries of each width.
-void expect_arrays(Engine engine, const Bytes& text, TextKind kind, const Arrays& expected) {
+void expect_arrays(Contestant engine, const Bytes& text, TextKind kind, const Arrays& expected) {
   if (testing::Test::HasFailure()) return;
   SCOPED_TRACE(std::to_string(text.size()) +
                " symbols: " + testing::PrintToString(std::string(text.begin(), text.end()).substr(0, 200)));
@@ -100,22 +69,23 @@ void expect_arrays(Engine engine, const Bytes& text, TextKind kind, const Arrays
                     engine.algorithm >= Algorithm::external_dc3;  // these get one of the three
   if (slow && text.size() % 4 == 3)
     return expect_in_memory<u32>(engine, text, kind, threads[0], expected, false);
-  expect_streamed(engine, text, kind, threads[0], expected);
+  expect_rows(engine, text, kind, threads[0], expected,
+              {{std::array{4U, 5U, 8U}[text.size() / 3 % 3], true, true}, {}});
   if (slow) return;
   expect_in_memory<u32>(engine, text, kind, threads[1], expected, text.size() % 2 == 0);
   expect_in_memory<u64>(engine, text, kind, threads[2], expected, text.size() % 2 == 1);
 }
 
-void expect_raw(Engine engine, const std::string& text) {
+void expect_raw(Contestant engine, const std::string& text) {
   expect_arrays(engine, bytes(text), TextKind::raw, naive_arrays(bytes(text), TextKind::raw));
 }
 
-void expect_records(Engine engine, const std::vector<std::string>& records) {
+void expect_records(Contestant engine, const std::vector<std::string>& records) {
   expect_arrays(engine, collection(records), TextKind::collection,
                 naive_arrays(collection(records), TextKind::collection));
 }
 
-void expect_both(Engine engine, const std::string& text) {
+void expect_both(Contestant engine, const std::string& text) {
   expect_raw(engine, text);
   expect_records(engine, {text, text.substr(text.size() / 3), text.substr(0, text.size() / 2)});
 }
@@ -127,7 +97,7 @@ std::string all_bytes(int first) {
 }
 
 template <class Symbol>
-void expect_wide(Engine engine, Random& random, std::size_t size, std::size_t letters, TextKind kind) {
+void expect_wide(Contestant engine, Random& random, std::size_t size, std::size_t letters, TextKind kind) {
   std::vector<Symbol> alphabet{0, static_cast<Symbol>(~Symbol{0})};
   while (alphabet.size() < letters) alphabet.push_back(static_cast<Symbol>(random()));
   std::vector<Symbol> text(size);
@@ -142,7 +112,7 @@ void expect_wide(Engine engine, Random& random, std::size_t size, std::size_t le
 
 }  // namespace
 
-std::string EngineNames::name(Engine engine) {
+std::string EngineNames::name(Contestant engine) {
   constexpr std::array variants{"",      "_induced_lcp", "_recursive", "_hybrid",
                                 "_tiny", "_tiny_wide",   "_tiny_pairs"};
   std::string name =
@@ -151,9 +121,9 @@ std::string EngineNames::name(Engine engine) {
   return name;
 }
 
-void test_shortest_texts(Engine engine) {
+void test_shortest_texts(Contestant engine) {
   for (const char* text : {"banana", "parallel", "aacabcaba", "mississippi"}) expect_raw(engine, text);
-  for (std::size_t size = 0; size <= scaled(engine, 7, 3); ++size) {
+  for (std::size_t size = 0; size <= engine.scaled(7, 3); ++size) {
     for (u64 bits = 0; bits < u64{1} << size; ++bits) {
       Bytes text(size);
       for (std::size_t p = 0; p < size; ++p) text[p] = bits >> p & 1;
@@ -163,7 +133,7 @@ void test_shortest_texts(Engine engine) {
   }
 }
 
-void test_runs_and_periods(Engine engine) {
+void test_runs_and_periods(Contestant engine) {
   for (const char* unit : {"A", "AC", "CA", "AAC", "ACGTTGA"}) expect_both(engine, repeat(unit, 700));
   expect_both(engine, fibonacci(1500));
   std::string steps;
@@ -174,8 +144,8 @@ void test_runs_and_periods(Engine engine) {
 }
 
 // Of lengths that differ by little or nothing, before lesser and greater symbols, and at both ends.
-void test_long_runs(Engine engine) {
-  for (std::size_t seed = 0; seed < scaled(engine, 8, 1); ++seed) {
+void test_long_runs(Contestant engine) {
+  for (std::size_t seed = 0; seed < engine.scaled(8, 1); ++seed) {
     Random random(seed);
     std::string text;
     for (std::size_t run = 0; run < 3 + 2 * seed; ++run) {
@@ -191,7 +161,7 @@ void test_long_runs(Engine engine) {
   expect_records(engine, records);
 }
 
-void test_extreme_bytes(Engine engine) {
+void test_extreme_bytes(Contestant engine) {
   Random random(1);
   expect_raw(engine, std::string(300, '\0'));
   expect_raw(engine, std::string(300, '\xFF'));
@@ -200,24 +170,24 @@ void test_extreme_bytes(Engine engine) {
   expect_both(engine, random_text(random, 900, all_bytes(1)));
 }
 
-void test_empty_and_identical_records(Engine engine) {
+void test_empty_and_identical_records(Contestant engine) {
   Random random(2);
   expect_records(engine, {""});
   expect_records(engine, {"AC", "AC"});
   expect_records(engine, {"", "", "A", "", "T", "", ""});
   for (const std::string& read :
        {std::string(), std::string("A"), std::string("TTTT"), random_text(random, 61, "ACGT")}) {
-    expect_records(engine, std::vector(scaled(engine, 150, 70), read));
+    expect_records(engine, std::vector(engine.scaled(150, 70), read));
   }
   expect_records(engine, cut(random, repeat("ACGGT", 2000), 30));
 }
 
-void test_rare_symbols(Engine engine) {
+void test_rare_symbols(Contestant engine) {
   Random random(3);
   const std::string flank = random_text(random, 400, "ACGT");
   for (const char rare : std::string("*BNY")) {  // below, between and above the bases
     std::string text = std::string(90, rare) + flank;
-    for (std::size_t i = 0; i < scaled(engine, 12, 3); ++i) {
+    for (std::size_t i = 0; i < engine.scaled(12, 3); ++i) {
       text += flank.substr(0, 150) + std::string(40, "AT"[i % 2]) +
               std::string(i % 3 == 0 ? 1 : 70 + i / 4, rare) + flank.substr(i % 4, 90);
     }
@@ -226,11 +196,10 @@ void test_rare_symbols(Engine engine) {
   expect_both(engine, random_text(random, 1000, "ACGTNRYKMSWBDHV-*"));
 }
 
-void test_boundary_lengths(Engine engine) {
+void test_boundary_lengths(Contestant engine) {
   Random random(4);
   for (const std::size_t boundary : {8, 16, 28, 32, 56, 64, 128, 192, 256, 512, 1024, 2048, 4096}) {
-    for (std::size_t size = boundary - scaled(engine, 2, 1); size <= boundary + scaled(engine, 2, 1);
-         ++size) {
+    for (std::size_t size = boundary - engine.scaled(2, 1); size <= boundary + engine.scaled(2, 1); ++size) {
       const std::string text =
           boundary % 3 == 1 ? repeat(random_text(random, boundary / 2, "AC"), size) : genome(random, size);
       size % 2 == boundary / 64 % 2 ? expect_raw(engine, text) : expect_records(engine, {text.substr(1)});
@@ -238,10 +207,10 @@ void test_boundary_lengths(Engine engine) {
   }
 }
 
-void test_random_texts(Engine engine) {
+void test_random_texts(Contestant engine) {
   const std::array<std::string, 5> alphabets{"AC", "ACGT", "AAAAAAAAAC", "ACDEFGHIKLMNPQRSTVWY",
                                              all_bytes(1)};
-  for (std::size_t seed = 0; seed < scaled(engine, 60, 12); ++seed) {
+  for (std::size_t seed = 0; seed < engine.scaled(60, 12); ++seed) {
     Random random(seed);
     const std::size_t size = 1 + random() % (seed % 4 == 0 ? 5000 : 500);
     std::string text =
@@ -252,10 +221,11 @@ void test_random_texts(Engine engine) {
   }
 }
 
-void test_wide_symbols(Engine engine) {
-  if (engine.algorithm == Algorithm::partition || is_tiny(engine) || engine.variant == Variant::induced_lcp) {
+void test_wide_symbols(Contestant engine) {
+  if (engine.algorithm == Algorithm::partition || engine.is_tiny() ||
+      engine.variant == Variant::induced_lcp) {
     std::vector<u32> sa(1);
-    EXPECT_THROW(build_suffix_array(std::vector<u16>(1), sa, options_for(engine, TextKind::raw, 1)),
+    EXPECT_THROW(build_suffix_array(std::vector<u16>(1), sa, engine.options(TextKind::raw, 1)),
                  InvalidArgument);
     return;
   }
@@ -269,8 +239,8 @@ void test_wide_symbols(Engine engine) {
 }
 
 // Long enough for the paths that threads share, and too long for naive sorting.
-void test_long_texts(Engine engine) {
-  const std::size_t size = is_tiny(engine) ? scaled(engine, 40'000, 10'000) : scaled(engine, 400'000, 40'000);
+void test_long_texts(Contestant engine) {
+  const std::size_t size = engine.is_tiny() ? engine.scaled(40'000, 10'000) : engine.scaled(400'000, 40'000);
   Random random(6);
   const std::string half = random_text(random, size / 2, all_bytes(0));
   for (const std::string& text : {genome(random, size), half + half + '\0', fibonacci(size + 2),
@@ -282,8 +252,49 @@ void test_long_texts(Engine engine) {
   for (const char* after : {"A", "T", "AC", "TA", "A"})
     gaps += std::string(size / 20 + random() % 2, 'N') + after;
   expect_arrays(engine, bytes(gaps), TextKind::raw, reference_arrays(bytes(gaps)));
+  std::vector<std::string> haplotypes(8, genome(random, size / 16));
+  for (std::string& haplotype : haplotypes) haplotype[random() % haplotype.size()] = 'G';
+  expect_records(engine, haplotypes);
   const Bytes reads = collection(cut(random, repeat(random_text(random, 3001, "ACGT"), size / 2), 20));
   expect_arrays(engine, reads, TextKind::collection, naive_arrays(reads, TextKind::collection));
+}
+
+void test_sampled_rows_and_ranges(Contestant engine) {
+  for (std::size_t seed = 0; seed < engine.scaled(24, 4); ++seed) {
+    Random random(seed);
+    const Bytes text =
+        collection(cut(random, genome(random, 1000 + random() % 5000) + std::string(600, 'N'), 2000));
+    const u64 every = std::array{0, 32, 1, 7}[seed % 4];
+    const u64 begin = seed % 3 == 0 ? 0 : random() % text.size();
+    expect_rows(
+        engine, text, TextKind::collection, 2, naive_arrays(text, TextKind::collection),
+        {{seed % 2 == 0 ? 5U : 8U, seed % 4 > 1, seed % 4 != 2, every, every == 0 ? 0 : random() % every},
+         {},
+         begin,
+         seed % 5 == 0 ? no_row : begin + random() % text.size()});
+  }
+}
+
+// The need is a bound on every text, and a close one on the worst of them.
+void test_need(Contestant engine) {
+  const std::size_t size = engine.algorithm >= Algorithm::external_dc3 ? engine.scaled(100'000, 5'000)
+                                                                       : engine.scaled(1'000'000, 30'000);
+  Random random(7);
+  std::string zigzag =
+      random_text(random, size / 2, all_bytes(128));  // half of its suffixes are LMS, with many names
+  for (std::size_t p = 1; p < zigzag.size(); p += 2) zigzag[p] = static_cast<char>(zigzag[p] & 127);
+  const bool adapts = engine.algorithm == Algorithm::partition || engine.algorithm >= Algorithm::external_dc3;
+  double closest = 0;
+  unsigned threads = 1;
+  for (const std::string& text : {genome(random, size), repeat("AC", size), zigzag + zigzag}) {
+    const RowFormat format{4, threads == 1, threads == 1};
+    const Usage usage = run(engine, bytes(text), 1, TextKind::raw, threads, {{format, [](const Rows&) {}}},
+                            adapts ? std::max<u64>(3 * size, 512 * kib) : 1024 * mib);
+    EXPECT_LE(usage.peak, usage.need.host) << threads;
+    closest = std::max(closest, static_cast<double>(usage.peak) / static_cast<double>(usage.need.host));
+    threads += 3;
+  }
+  EXPECT_GE(closest, 0.6);
 }
 
 }  // namespace gpusa::test

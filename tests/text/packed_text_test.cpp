@@ -37,5 +37,25 @@ TEST(StoredText, WidensAsTheSymbolsDemandAndLosesNone) {
   EXPECT_EQ(bits_after_storing(collection(records), 150 * kib), 0U);
 }
 
+TEST(Packing, IsMeasuredExactly) {
+  Random random(3);
+  // The last text's other letters lie between the windows that are sampled.
+  std::string hidden = random_text(random, 1'024'000, "ACGT");
+  for (u64 p = 1000; p < hidden.size(); p += 4000) hidden.replace(p, 500, random_text(random, 500, "RYKM"));
+  for (const auto& [letters, bits] : {std::pair{genome(random, 900'000), 2U},
+                                      {random_text(random, 300'000, "ACDEFGHIKLMNPQRSTVWY"), 8U},
+                                      {hidden, 4U}}) {
+    const Bytes text = collection({letters, "", "N"});
+    Context::run({.threads = 3, .kind = TextKind::collection}, text.size(),
+                 [&, expected = bits](Context& context) {
+                   const Packing packing = measure_packing(context, text);
+                   const PackedText packed(context, text, packing);
+                   EXPECT_EQ(packing.alphabet.bits, expected);
+                   EXPECT_EQ(packed.runs().size(), packing.runs);
+                   EXPECT_LE(context.memory().peak(), packing.bytes);
+                 });
+  }
+}
+
 }  // namespace
 }  // namespace gpusa::test
