@@ -73,6 +73,7 @@ void* Memory::allocate(u64 bytes) {
 }
 
 void* Memory::resize(void* block, u64 bytes, u64 new_bytes) {
+  if (new_bytes == bytes) return block;
   if (!keep_ && std::min(bytes, new_bytes) >= smallest_mapping) {
     void* moved = checked_mapping(mremap(block, bytes, new_bytes, MREMAP_MAYMOVE), new_bytes);
     const std::lock_guard lock(mutex_);

@@ -24,7 +24,10 @@ Alphabet choose_alphabet(const RunCounts& counts, bool collection, unsigned leas
   // the first, since a genome may well open with a long run of N.
   const auto& runs = counts.runs;
   const auto weight = [&](u8 c) {
-    return std::tuple(runs[c], !counts.fills_window[c], c == 'A' || c == 'C' || c == 'G' || c == 'T');
+    const auto among = [c](std::string_view letters) {
+      return letters.find(static_cast<char>(c)) != letters.npos;
+    };
+    return std::tuple(runs[c], !counts.fills_window[c], among("ACGT"), among("NRYKMSWBDHV"));
   };
   std::array<u8, 256> by_weight{};
   std::iota(by_weight.begin(), by_weight.end(), u8{0});

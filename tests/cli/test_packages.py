@@ -64,7 +64,10 @@ def test_the_debian_package_serves_the_command_cmake_and_pkg_config():
 
 
 def test_fetch_content_without_cuda():
-    shutil.copytree(ROOT, "repository", ignore=shutil.ignore_patterns(".*", "build", "build-*", "example"))
+    outputs = shutil.ignore_patterns(".*", "build*", "example")
+    shutil.copytree(
+        ROOT, "repository", ignore=lambda at, names: outputs(at, names) if Path(at) == ROOT else []
+    )
     shell(
         "cd repository && git init -qb main && git add . "
         "&& git -c user.name=test -c user.email=test@localhost commit -qm all"

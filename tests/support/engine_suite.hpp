@@ -56,5 +56,6 @@ REGISTER_TYPED_TEST_SUITE_P(Engines, GiveOnlyTheRowsThatAreAskedFor, TakeWhatThe
                             SortShortestTexts, SortRunsPeriodsAndFibonacci, SortLongRuns, SortBytes0And255,
                             SortEmptyAndIdenticalRecords, SortRunsOfNAndIupacCodes, SortLengthsNearBoundaries,
                             SortRandomTexts, SortOrRefuseWideSymbols, SortLongTexts);
+GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(Engines);  // not every program that links it runs it
 
 }  // namespace gpusa::test
