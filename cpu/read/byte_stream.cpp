@@ -3,75 +3,26 @@
 #include <cstring>
 
 namespace gpusa::detail {
-namespace {
 
-class FileStream final : public ByteStream {
- public:
-  FileStream(Context& context, File file) : context_(context), file_(std::move(file)) {}
-
-  u64 read(std::span<u8> to) override {
-    const u64 count = file_.read_some(context_, to.data(), to.size());
-    context_.advance(count);
-    return count;
-  }
-
- private:
-  Context& context_;
-  File file_;
-};
-
-class Utf16Stream final : public ByteStream {
- public:
-  Utf16Stream(BufferedStream source, bool big_endian) : source_(std::move(source)), big_endian_(big_endian) {}
-
-  u64 read(std::span<u8> to) override {
-    u64 count = 0;
-    for (; count < to.size() && (at_ < pending_.size() || decode()); ++count) to[count] = pending_[at_++];
-    return count;
-  }
-
- private:
-  u32 next_unit() {
-    const std::string_view bytes = source_.available(2);
-    if (bytes.size() < 2)
-      throw Malformed("the UTF-16 text ends within a character; the file looks cut off. Copy it again.");
-    source_.consume(2);
-    return u32{static_cast<u8>(bytes[big_endian_ ? 0 : 1])} << 8 |
-           static_cast<u8>(bytes[big_endian_ ? 1 : 0]);
-  }
-
-  bool decode() {
-    if (source_.available().empty()) return false;
-    u32 code = next_unit();
-    if (code >> 11 == 0xD800 >> 11) {
-      const u32 low = next_unit();
-      if (code >= 0xDC00 || low >> 10 != 0xDC00 >> 10)
-        throw Malformed("the UTF-16 text has a broken character. Save the file as UTF-8.");
-      code = 0x10000 + ((code & 0x3FF) << 10 | (low & 0x3FF));
-    }
-    const unsigned more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    pending_.assign(1, static_cast<u8>(more == 0 ? code : 0xFF80U >> more | code >> (6 * more)));
-    for (unsigned i = more; i-- > 0;) pending_.push_back(static_cast<u8>(0x80 | (code >> (6 * i) & 0x3F)));
-    at_ = 0;
-    return true;
-  }
-
-  BufferedStream source_;
-  bool big_endian_;
-  std::vector<u8> pending_;
-  u64 at_ = 0;
-};
-
-}  // namespace
+void throw_cut_off(const std::string& format) {
+  throw Malformed("the " + format + " data ends early; the file looks cut off. Download it again.");
+}
 
 void BufferedStream::refill(u64 least) {
   std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
   end_ -= std::exchange(begin_, 0);
-  while (end_ < least && !ended_) {
+  const auto ends_in_mark = [&] { return drops_end_marks_ && end_ > 0 && buffer_[end_ - 1] == 0x1A; };
+  while (!ended_ && (end_ < least || (ends_in_mark() && end_ < capacity))) {
     const u64 count = source_->read(std::span(buffer_).subspan(end_, capacity - end_));
     ended_ = count == 0;
     end_ += count;
   }
+  while (ended_ && ends_in_mark()) --end_;
+}
+
+void BufferedStream::drop_end_marks() {
+  drops_end_marks_ = true;
+  refill(1);
 }
 
 u64 BufferedStream::read(std::span<u8> to) {
@@ -86,17 +37,19 @@ u64 BufferedStream::read(std::span<u8> to) {
   return count;
 }
 
-BufferedStream stream_of(Context& context, File file) {
-  return BufferedStream(std::make_unique<FileStream>(context, std::move(file)));
+std::string_view BufferedStream::take(u64 count, const char* format) {
+  const std::string_view bytes = available(count);
+  if (bytes.size() < count) throw_cut_off(format);
+  consume(count);
+  return bytes.substr(0, count);
 }
 
-BufferedStream to_utf8(BufferedStream stream) {
-  const std::string_view head = stream.available(3);
-  if (head.starts_with("\xEF\xBB\xBF")) stream.consume(3);
-  if (!head.starts_with("\xFF\xFE") && !head.starts_with("\xFE\xFF")) return stream;
-  const bool big_endian = head[0] == '\xFE';
-  stream.consume(2);
-  return BufferedStream(std::make_unique<Utf16Stream>(std::move(stream), big_endian));
+void BufferedStream::skip(u64 count, const char* format) {
+  while (count > 0) count -= take(std::clamp<u64>(available().size(), 1, count), format).size();
+}
+
+void BufferedStream::drain() {
+  while (!available().empty()) begin_ = end_;
 }
 
 }  // namespace gpusa::detail

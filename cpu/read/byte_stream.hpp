@@ -1,4 +1,4 @@
-// Input as a stream of bytes, with the layers that undo compression and UTF-16.
+// Input as a stream of bytes.
 #pragma once
 
 #include <memory>
@@ -11,6 +11,11 @@ namespace gpusa::detail {
 // A fault in the bytes. Whoever knows the file and the line turns it into an InputError.
 struct Malformed : std::runtime_error {
   using std::runtime_error::runtime_error;
+};
+
+// The bytes are whole, but are not what was taken for them. They could still be a raw text.
+struct NotSequences : Malformed {
+  using Malformed::Malformed;
 };
 
 class ByteStream {
@@ -35,9 +40,19 @@ class BufferedStream {
       refill(least);
     return {reinterpret_cast<const char*>(buffer_.data()) + begin_, end_ - begin_};
   }
+  // As much as can be seen at once.
+  std::string_view head() { return available(capacity); }
   void consume(u64 count) { begin_ += count; }
   // Fills `to`, unless the stream ends first.
   u64 read(std::span<u8> to);
+  // Gives exactly `count` bytes, which are valid until the stream is next used. `format` names the data.
+  std::string_view take(u64 count, const char* format);
+  void skip(u64 count, const char* format);
+  // To the end, so that the layers below check their sums.
+  void drain();
+
+  // From now on, available() leaves out the ^Z with which DOS ends a text.
+  void drop_end_marks();
 
  private:
   void refill(u64 least);
@@ -47,14 +62,20 @@ class BufferedStream {
   u64 begin_ = 0;
   u64 end_ = 0;
   bool ended_ = false;
+  bool drops_end_marks_ = false;
 };
 
-BufferedStream stream_of(Context& context, File file);
+[[noreturn]] void throw_cut_off(const std::string& format);
 
-// Undoes gzip, BGZF, zstd and xz, also one inside another. A decoder may use up to `memory` bytes.
-BufferedStream decompress(Context& context, BufferedStream stream, const std::string& name, u64 memory);
-
-// Drops a byte-order mark, and turns UTF-16 that has one into UTF-8.
-BufferedStream to_utf8(BufferedStream stream);
+// `read` is ByteStream::read.
+template <class F>
+BufferedStream stream_of(F read) {
+  struct Source final : ByteStream {
+    explicit Source(F&& own) : function(std::move(own)) {}
+    u64 read(std::span<u8> to) override { return function(to); }
+    F function;
+  };
+  return BufferedStream(std::make_unique<Source>(std::move(read)));
+}
 
 }  // namespace gpusa::detail

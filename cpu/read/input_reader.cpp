@@ -13,7 +13,7 @@ u64 decoder_memory(Context& context) { return std::min(context.budget() / 4, 204
 
 // Returns their bytes, or 0 if some are pipes. Those are not opened yet: their writers may be waiting for
 // each other.
-u64 check_inputs(const Inputs& inputs, const std::string& output) {
+u64 check_inputs(const Inputs& inputs, const std::vector<std::string>& outputs) {
   namespace fs = std::filesystem;
   if (inputs.paths.empty()) throw InvalidArgument("there is no input");
   if (std::count(inputs.paths.begin(), inputs.paths.end(), "-") > 1)
@@ -28,8 +28,10 @@ u64 check_inputs(const Inputs& inputs, const std::string& output) {
     }
     const File file = File::open_to_read(path);
     all_known &= file.is_regular();
-    if (file.is_regular() && file.is_same_as(output == "-" ? "/dev/stdout" : output)) {
-      throw InputError(file.name() + ": is both an input and the output. Give the output another name.");
+    for (const std::string& output : outputs) {
+      if (file.is_regular() && file.is_same_as(output == "-" ? "/dev/stdout" : output))
+        throw InputError(file.name() +
+                         ": is both an input and the output, or its draft. Give the output another name.");
     }
     bytes += file.size();
   }
@@ -38,12 +40,18 @@ u64 check_inputs(const Inputs& inputs, const std::string& output) {
 
 }  // namespace
 
-InputReader::InputReader(Context& context, const Inputs& inputs, const std::string& output)
+InputReader::InputReader(Context& context, const Inputs& inputs, const std::vector<std::string>& outputs,
+                         Otherwise otherwise, bool as_written)
     : context_(context),
       inputs_(inputs),
+      reading_{inputs.format, otherwise, as_written},
       piece_bytes_(std::clamp<u64>(context.budget() / 64, 4 * kib, 2 * mib) / 64 * 64) {
-  context.begin_phase("read", check_inputs(inputs, output));
+  context.begin_phase("read", check_inputs(inputs, outputs));
+  if (!outputs.empty()) refuse_to_replace_sequences(context, outputs[0]);
   open_next();
+  if (!file_)
+    throw InputError((inputs.paths[0] == "-" ? "standard input" : inputs.paths[0]) +
+                     ": the input is empty. Check the step that made it.");
 }
 
 u64 InputReader::text_limit() const {
@@ -52,12 +60,23 @@ u64 InputReader::text_limit() const {
 }
 
 void InputReader::open_next() {
-  file_.reset();
-  const SequenceFile& file =
-      file_.emplace(context_, File::open_to_read(inputs_.paths[opened_]), inputs_.format,
-                    SequenceFile::Other::raw, decoder_memory(context_));
-  const bool raw = file.format() == Format::raw;
-  if (opened_++ == 0) context_.set_kind(raw ? TextKind::raw : TextKind::collection);
+  if (file_ && file_letters_ == 0)
+    warnings_.push_back(file_->name() +
+                        (file_records_ == 0 ? ": has no records" : ": has headers, but no sequence"));
+  file_records_ = file_letters_ = 0;
+  for (file_.reset(); !file_ && opened_ < inputs_.paths.size();) {
+    if (!file_
+             .emplace(context_, File::open_to_read(inputs_.paths[opened_++]), reading_,
+                      decoder_memory(context_))
+             .is_empty())
+      break;
+    warnings_.push_back(file_->name() + ": is empty, and is skipped");
+    file_.reset();
+  }
+  if (!file_) return;
+  const SequenceFile& file = *file_;
+  const bool raw = !file.has_sequence_format();
+  if (!std::exchange(has_kind_, true)) context_.set_kind(raw ? TextKind::raw : TextKind::collection);
   if (raw == context_.is_collection()) {
     throw InputError(file.name() +
                      (raw ? ": is raw text, but the inputs before it are sequences"
@@ -65,14 +84,14 @@ void InputReader::open_next() {
                      ". Give inputs of one kind.");
   }
   if (raw && inputs_.format == Format::automatic)
-    context_.notice(file.name() + ": no FASTA, FASTQ or BAM header; taking every byte as raw text");
+    context_.notice(file.name() + ": is in no sequence format; taking every byte as raw text");
 }
 
 bool InputReader::begin_record(RecordTable* records) {
-  while (file_ && !file_->next_record(name_)) {
-    opened_ < inputs_.paths.size() ? open_next() : file_.reset();
-  }
+  while (file_ && !file_->next_record(name_)) open_next();
   if (!file_) return false;
+  ++file_records_;
+  if (on_record) on_record(name_, opened_ - 1);
   if (!context_.is_collection() && record_count_ == 1) return true;
   if ((records != nullptr ? records->count() : record_count_) == max_records)
     file_->reject("there are more records than the limit of 2^32 - 2");
@@ -84,7 +103,9 @@ bool InputReader::begin_record(RecordTable* records) {
 u64 InputReader::fill(std::span<u8> piece, RecordTable* records) {
   u64 count = 0;
   while (count < piece.size() && (in_record_ || begin_record(records)) && file_) {
-    count += file_->read(piece.subspan(count));
+    const u64 letters = file_->read(piece.subspan(count));
+    count += letters;
+    file_letters_ += letters;
     in_record_ = count == piece.size();
     if (in_record_ || !context_.is_collection()) continue;
     piece[count++] = 0;
@@ -107,6 +128,7 @@ void InputReader::read(RecordTable* records, u64 offset, FunctionRef<void(std::s
       [&](u64 i) { take(piece(i).first(sizes[i % pieces_in_flight])); });
   if (size_ == offset)
     throw InputError(inputs_.paths[0] + ": the input has no reads. Check the step that made it.");
+  for (const std::string& warning : warnings_) context_.notice(warning);
   if (records != nullptr && !context_.is_collection()) records->end_record(size_);
 }
 

@@ -10,9 +10,10 @@ namespace gpusa::detail {
 
 class InputReader {
  public:
-  // Opens the first input, and sets the context's kind from it. Refuses an input that is missing or is
-  // `output`.
-  InputReader(Context& context, const Inputs& inputs, const std::string& output);
+  // Opens the first input that is not empty, and sets the context's kind from it. Refuses an input that is
+  // missing or is among the `outputs`, and a first output that holds sequences.
+  InputReader(Context& context, const Inputs& inputs, const std::vector<std::string>& outputs,
+              Otherwise otherwise = Otherwise::raw_text, bool as_written = false);
 
   // The most that a text may hold of the budget while it is being read.
   u64 text_limit() const;
@@ -22,6 +23,9 @@ class InputReader {
   void read(RecordTable* records, u64 offset, FunctionRef<void(std::span<const u8>)> take);
 
   u64 record_count() const { return record_count_; }
+  // For a caller that needs more than a RecordTable: take(name, file's number) comes before the record's
+  // symbols are given, and from the thread that reads ahead.
+  std::function<void(std::string_view, u64)> on_record;
 
  private:
   void open_next();
@@ -30,7 +34,12 @@ class InputReader {
 
   Context& context_;
   const Inputs& inputs_;
+  Reading reading_;
   u64 piece_bytes_;
+  bool has_kind_ = false;
+  std::vector<std::string> warnings_;  // that are not given if there is nothing to read at all
+  u64 file_records_ = 0;
+  u64 file_letters_ = 0;
   std::size_t opened_ = 0;
   std::optional<SequenceFile> file_;
   bool in_record_ = false;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "cpu/read/byte_stream.hpp"
+#include "cpu/read/text_encoding.hpp"
+#include "cpu/read/words.hpp"
 
 namespace gpusa::detail {
 
@@ -9,13 +10,12 @@ class LineScanner {
  public:
   static constexpr int end_of_file = -1;
 
-  explicit LineScanner(BufferedStream source) : stream(std::move(source)) {}
+  explicit LineScanner(BufferedStream source) : stream(to_utf8(std::move(source))) {}
 
   BufferedStream stream;
 
   u64 line() const { return line_; }
   static bool ends_line(int c) { return c == '\n' || c == '\r' || c == end_of_file; }
-  static bool is_blank(int c) { return c == ' ' || c == '\t'; }
 
   int peek() {
     const std::string_view bytes = stream.available();
@@ -46,15 +46,45 @@ class LineScanner {
     finish_line([](std::string_view) {});
   }
 
-  // At the start of a line, moves to the next byte that is no white space, no byte-order mark (as where two
-  // files were joined) and in no `;` comment, and returns it.
+  // Keeps no more of the line than `most` bytes. Returns false at the end of the file.
+  bool read_line(std::string& line, u64 most = ~u64{0}) {
+    line.clear();
+    if (peek() == end_of_file) return false;
+    finish_line([&](std::string_view piece) { line += piece.substr(0, most - line.size()); });
+    return true;
+  }
+
+  // Passes the field up to the next tab or line end to take(piece). Returns whether a tab followed, and skips
+  // it.
+  template <class F>
+  bool finish_field(const F& take) {
+    while (!ends_line(peek()) && peek() != '\t') {
+      std::string_view piece = stream.available().substr(0, longest_search);
+      for (const char end : {'\t', '\n', '\r'}) piece = piece.substr(0, piece.find(end));
+      take(piece);
+      stream.consume(piece.size());
+    }
+    return skip("\t");
+  }
+  bool read_field(std::string& field, u64 most) {
+    field.clear();
+    return finish_field([&](std::string_view piece) { field += piece.substr(0, most - field.size()); });
+  }
+
+  bool skip(std::string_view expected) {
+    const bool found = stream.available(expected.size()).starts_with(expected);
+    if (found) stream.consume(expected.size());
+    return found;
+  }
+
+  // At the start of a line, moves to the next byte that is no white space and in no comment, and returns it.
+  // Byte-order marks and ^Z stand where two files were joined.
   int skip_to_content() {
     for (;;) {
       skip_blanks();
       const int c = peek();
-      if (c == 0xEF && stream.available(3).starts_with("\xEF\xBB\xBF")) {
-        stream.consume(3);
-      } else if (c == ';' || c == '\n' || c == '\r') {
+      if ((c == 0xEF && skip("\xEF\xBB\xBF")) || (c == 0x1A && skip("\x1A"))) continue;
+      if (c == ';' || c == '#' || c == '\n' || c == '\r') {
         skip_line();
       } else {
         return c;

@@ -1,120 +1,180 @@
 #include "cpu/read/sequence_file.hpp"
 
-#include <algorithm>
-#include <array>
+#include <filesystem>
+
+#include "cpu/platform/output_file.hpp"
+#include "cpu/read/formats/lines.hpp"
+#include "cpu/read/formats/query_table.hpp"
+#include "cpu/read/formats/recognise.hpp"
 
 namespace gpusa::detail {
-namespace {
 
-class RawParser final : public Parser {
- public:
-  explicit RawParser(BufferedStream stream) : stream_(std::move(stream)) {}
-
-  bool next_record(std::string& name) override {
-    name = "text";
-    return !std::exchange(started_, true);
-  }
-  u64 read(std::span<u8> to) override { return stream_.read(to); }
-  std::string place() const override { return {}; }
-
- private:
-  BufferedStream stream_;
-  bool started_ = false;
-};
-
-// The format that a file's name promises, or Format::raw.
-Format format_by_name(std::string name) {
-  std::transform(name.begin(), name.end(), name.begin(),
-                 [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c; });
-  for (const std::string_view ending : {".gz", ".bgz", ".bgzf", ".zst", ".xz"}) {
-    if (name.ends_with(ending)) name.resize(name.size() - ending.size());
-  }
-  const auto ends_with_any = [&](std::initializer_list<std::string_view> endings) {
-    return std::any_of(endings.begin(), endings.end(),
-                       [&](std::string_view ending) { return name.ends_with(ending); });
-  };
-  if (ends_with_any({".fa", ".fasta", ".fna", ".faa", ".ffn", ".frn", ".fas", ".fsa", ".mfa"}))
-    return Format::fasta;
-  if (ends_with_any({".fq", ".fastq"})) return Format::fastq;
-  return name.ends_with(".bam") ? Format::bam : Format::raw;
+SequenceFile::SequenceFile(Context& context, File file, Reading reading, u64 decoder_memory)
+    : context_(context),
+      reading_(reading),
+      decoder_memory_(decoder_memory),
+      unpacker_(context, std::move(file), reading.format != Format::raw, decoder_memory) {
+  guarded([&] {
+    if (open_next() || unpacker_.archive_format() == nullptr) return;
+    throw NotSequences(std::string("this ") + unpacker_.archive_format() +
+                       " archive has no member in a sequence format that is read" +
+                       (first_skipped_.empty() ? "." : ", such as " + first_skipped_ + ".") +
+                       " Unpack the file that you mean.");
+  });
 }
 
-// By the first character that is neither white space nor in a `;` comment. Consumes nothing.
-Format format_by_content(std::string_view head) {
-  if (head.starts_with("BAM\1")) return Format::bam;
-  const bool big_endian = head.starts_with("\xFE\xFF");
-  const std::size_t step = big_endian || head.starts_with("\xFF\xFE") ? 2 : 1;
-  bool in_comment = false;
-  for (std::size_t at = step == 2                          ? 2 + big_endian
-                        : head.starts_with("\xEF\xBB\xBF") ? 3
-                                                           : 0;
-       at < head.size(); at += step) {
-    const char c = head[at];
-    in_comment = c == ';' || (in_comment && c != '\n' && c != '\r');
-    if (!in_comment && c != ' ' && c != '\t' && c != '\n' && c != '\r')
-      return c == '>' ? Format::fasta : c == '@' ? Format::fastq : Format::raw;
-  }
-  return Format::raw;
-}
-
-void refuse_other_formats(std::string_view head) {
-  if (head.size() > 4 && head.starts_with("CRAM") && head[4] >= 1 && head[4] <= 4)
-    throw Malformed("CRAM is not read. Pipe it in: samtools view -u FILE | gpusa ... -");
-  if (head.starts_with("@HD\tVN:") || head.starts_with("@SQ\tSN:"))
-    throw Malformed("SAM is not read. Pipe it in: samtools view -u FILE | gpusa ... -");
-  if (head.starts_with("\x89GSA\r\n"))
-    throw Malformed("this is a gpusa index. Name a sequence file, or use --format raw for its bytes.");
-}
-
-}  // namespace
-
-SequenceFile::SequenceFile(Context& context, File file, Format format, Other other, u64 decoder_memory)
-    : name_(file.name()), format_(format) {
+template <class F>
+auto SequenceFile::guarded(const F& body) -> decltype(body()) {
   try {
-    BufferedStream stream = stream_of(context, std::move(file));
-    if (format != Format::raw) stream = decompress(context, std::move(stream), name_, decoder_memory);
-    const std::string_view head = stream.available(BufferedStream::capacity);
-    if (head.empty() && other == Other::raw)
-      throw Malformed("the input is empty. Check the step that made it.");
-    if (format != Format::raw) refuse_other_formats(head);
-    if (format == Format::automatic) format_ = format_by_content(head);
-    // The parser then says what is wrong with it, and where.
-    if (format == Format::automatic && format_ == Format::raw && !head.empty())
-      format_ = format_by_name(name_);
-
-    if (format_ == Format::fasta)
-      parser_ = parse_fasta(to_utf8(std::move(stream)));
-    else if (format_ == Format::fastq)
-      parser_ = parse_fastq(to_utf8(std::move(stream)));
-    else if (format_ == Format::bam)
-      parser_ = parse_bam(std::move(stream));
-    else if (other == Other::lines)
-      parser_ = parse_lines(to_utf8(std::move(stream)), !context.is_collection());
-    else
-      parser_ = std::make_unique<RawParser>(std::move(stream));
+    return body();
+  } catch (const NotSequences& fault) {
+    reject(fault.what() + std::string(reading_.otherwise == Otherwise::raw_text
+                                          ? " To index its bytes as they are, use --format raw."
+                                          : ""));
   } catch (const Malformed& fault) {
     reject(fault.what());
   }
+}
+
+bool SequenceFile::open_next() {
+  parser_.reset();
+  while (auto member = unpacker_.next()) {
+    if (unpacker_.archive_format() == nullptr) {
+      open_plain(std::move(member->stream));
+      return true;
+    }
+    if (open_member(std::move(*member))) return true;
+  }
+  if (has_sequence_format_ && skipped_ > 0) {
+    context_.notice(name() + ": skipping " + std::to_string(std::exchange(skipped_, 0)) +
+                    " of its members, which hold no sequences to read, such as " + first_skipped_);
+  }
+  return false;
+}
+
+void SequenceFile::open_plain(BufferedStream stream) {
+  const ParserSetup setup{context_, name(), decoder_memory_, reading_.as_written};
+  is_empty_ = stream.head().empty();
+  if (reading_.format == Format::raw || reading_.otherwise == Otherwise::lines) {
+    has_sequence_format_ = reading_.format != Format::raw;
+    parser_ =
+        has_sequence_format_ ? parse_sequence_lines(std::move(stream), setup) : parse_raw(std::move(stream));
+    return;
+  }
+  const Preview preview(stream.head(), name());
+  auto [format, foreign] = recognise(preview);
+  is_empty_ |= preview.is_whole && preview.lines.empty() &&
+               (format != nullptr || reading_.otherwise != Otherwise::raw_text);
+  if (is_empty_) return;
+  if (reading_.format != Format::automatic &&
+      (foreign == nullptr || foreign != find_foreign_format(preview, true))) {
+    format = &named_format(reading_.format, preview);
+    foreign = nullptr;
+  }
+  // Any line can be a pattern in a raw text.
+  const bool for_queries = reading_.otherwise == Otherwise::queries;
+  if (for_queries && (foreign == &table_of_sequences || (preview.is_text && !context_.is_collection())))
+    foreign = nullptr;
+  if (foreign != nullptr) {
+    const bool has_flag = foreign == &list_of_files && reading_.otherwise == Otherwise::raw_text;
+    throw NotSequences(std::string("this is ") + foreign->what + ". " +
+                       (has_flag ? "Give it with --input-list." : foreign->advice));
+  }
+  has_sequence_format_ = format != nullptr;
+  if (format != nullptr) {
+    parser_ = format->parse(std::move(stream), setup);
+  } else if (for_queries) {
+    if (context_.is_collection() && preview.text.find('\0') != std::string::npos)
+      throw Malformed("this is binary data, and no queries. Give FASTA, a table, or a pattern a line.");
+    parser_ = parse_queries(std::move(stream), setup, preview);
+  } else if (reading_.otherwise == Otherwise::raw_text) {
+    parser_ = parse_raw(std::move(stream));
+  } else {
+    throw Malformed(
+        "this is raw text, but sequences are needed. Give FASTA, FASTQ or another sequence format.");
+  }
+}
+
+// Of an archive, the members are read that have the named format, or any.
+bool SequenceFile::open_member(Unpacker::Member member) {
+  const Preview preview(member.stream.head(), unpacker_.member_name());
+  const Recognition found = recognise(preview);
+  const bool is_promised = preview.is_named(fasta_format.endings) || preview.is_named(fastq_format.endings);
+  const bool is_fork = std::filesystem::path(preview.name).filename().string().starts_with("._");
+  const bool has_sequences = surely_holds_sequences(preview, found) || (is_promised && !is_fork);
+  const bool is_wanted = reading_.format == Format::automatic ||
+                         (found.format != nullptr && found.format->id == reading_.format);
+  if (is_promised && !is_fork && is_wanted && found.foreign != nullptr)
+    throw Malformed(std::string("this is ") + found.foreign->what + ". " + found.foreign->advice);
+  if (member.is_link || preview.bytes.empty() || !has_sequences || !is_wanted || found.format == nullptr) {
+    member.stream.drain();
+    skip_member(has_sequences && is_wanted, member.is_link ? "is a link"
+                                            : found.foreign != nullptr
+                                                ? std::string("is ") + found.foreign->what
+                                                : "is empty");
+    return false;
+  }
+  try {
+    parser_ = found.format->parse(std::move(member.stream),
+                                  {context_, name(), decoder_memory_, reading_.as_written});
+  } catch (const NotSequences&) {
+    if (found.format != &gff3_format) throw;
+    skip_member(false, {});
+    return false;
+  }
+  return has_sequence_format_ = true;
+}
+
+// A member that could be missed gets a notice of its own.
+void SequenceFile::skip_member(bool is_missed, const std::string& why) {
+  if (is_missed) return context_.notice(name() + ": " + why + ", and is skipped");
+  if (skipped_++ == 0) first_skipped_ = unpacker_.member_name();
 }
 
 void SequenceFile::reject(const std::string& why) const {
-  throw InputError(name_ + (parser_ ? parser_->place() : "") + ": " + why);
+  std::string line = name() + (parser_ ? parser_->place() : "") + ": " + why;
+  std::ranges::replace_if(line, [](u8 c) { return c < ' '; }, ' ');  // a member's name may hold anything
+  throw InputError(line);
 }
 
 bool SequenceFile::next_record(std::string& name) {
-  try {
-    return parser_->next_record(name);
-  } catch (const Malformed& fault) {
-    reject(fault.what());
-  }
+  return guarded([&] {
+    while (parser_ && !is_empty_ && !parser_->next_record(name)) open_next();
+    return parser_ && !is_empty_;
+  });
 }
 
 u64 SequenceFile::read(std::span<u8> to) {
-  try {
-    return parser_->read(to);
-  } catch (const Malformed& fault) {
-    reject(fault.what());
-  }
+  return guarded([&] { return parser_->read(to); });
+}
+
+bool is_sequence_file(const std::string& path) {
+  constexpr u64 decoder_memory = 128 * mib;  // of which little is touched, since little is read
+  std::error_code error;
+  if (OutputFile::final_path(path).empty() || !std::filesystem::is_regular_file(path, error)) return false;
+  bool found = false;
+  Context::run({}, 0, [&](Context& context) {
+    std::optional<Unpacker> unpacker;
+    try {
+      auto member = unpacker.emplace(context, File::open_to_read(path), true, decoder_memory).next();
+      if (member && unpacker->archive_format() == nullptr) {
+        const Preview preview(member->stream.head(), path);
+        found = !preview.lines.empty() && surely_holds_sequences(preview, recognise(preview));
+      }
+    } catch (const std::runtime_error&) {  // what cannot be read is judged by its name
+      const Preview nothing({}, path);
+      found = recognise(nothing).format != nullptr;
+    }
+    found |= unpacker && unpacker->archive_format() != nullptr;
+  });
+  return found;
+}
+
+void refuse_to_replace_sequences(Context& context, const std::string& path) {
+  if (!context.options().force && is_sequence_file(path))
+    throw InputError(path +
+                     ": holds sequences, and would be replaced by the output. Give the output another name, "
+                     "or use --force.");
 }
 
 }  // namespace gpusa::detail

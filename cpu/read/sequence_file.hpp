@@ -1,49 +1,62 @@
-// The one place where input files are recognised and read.
+// The records of one input file, whatever its format, its compression and its members.
 #pragma once
 
-#include <gpusa/files.hpp>
-
-#include "cpu/read/byte_stream.hpp"
+#include "cpu/read/formats/format.hpp"
+#include "cpu/read/unpacker.hpp"
 
 namespace gpusa::detail {
 
-// One format. It throws Malformed.
-class Parser {
- public:
-  virtual ~Parser() = default;
-  // Once the last record has been read to its end. The name may be empty.
-  virtual bool next_record(std::string& name) = 0;
-  // Gives fewer symbols than fit only at the record's end.
-  virtual u64 read(std::span<u8> to) = 0;
-  // Such as ", line 7".
-  virtual std::string place() const = 0;
+// What a file is that has no sequence format.
+enum class Otherwise {
+  raw_text,  // one record
+  queries,   // for a text of the context's kind
+  refused,
+  lines,  // of bare sequences, and no format is looked for
 };
 
-std::unique_ptr<Parser> parse_fasta(BufferedStream stream);
-std::unique_ptr<Parser> parse_fastq(BufferedStream stream);
-std::unique_ptr<Parser> parse_lines(BufferedStream stream, bool keep_blanks);
-std::unique_ptr<Parser> parse_bam(BufferedStream stream);
+struct Reading {
+  Format format = Format::automatic;
+  Otherwise otherwise = Otherwise::raw_text;
+  bool as_written = false;  // see ParserSetup
+};
 
-// A raw file is one record; one of lines has a record a line. Faults are InputErrors with the file and the
-// place.
+// Faults are InputErrors with the file and the place.
 class SequenceFile {
  public:
-  enum class Other { raw, lines };  // what a file is that has no sequence format
+  SequenceFile(Context& context, File file, Reading reading, u64 decoder_memory);
 
-  SequenceFile(Context& context, File file, Format format, Other other, u64 decoder_memory);
-
-  const std::string& name() const { return name_; }
-  // Format::raw for the other kind.
-  Format format() const { return format_; }
+  std::string name() const { return unpacker_.name(); }
+  // It has no bytes, once it is unpacked.
+  bool is_empty() const { return is_empty_; }
+  bool has_sequence_format() const { return has_sequence_format_; }
 
   bool next_record(std::string& name);
   u64 read(std::span<u8> to);
   [[noreturn]] void reject(const std::string& why) const;
 
  private:
-  std::string name_;
-  Format format_;
+  template <class F>
+  auto guarded(const F& body) -> decltype(body());
+  bool open_next();
+  void open_plain(BufferedStream stream);
+  bool open_member(Unpacker::Member member);
+  void skip_member(bool is_missed, const std::string& why);
+
+  Context& context_;
+  Reading reading_;
+  u64 decoder_memory_;
+  Unpacker unpacker_;
   std::unique_ptr<Parser> parser_;
+  bool is_empty_ = false;
+  bool has_sequence_format_ = false;
+  u64 skipped_ = 0;
+  std::string first_skipped_;
 };
+
+// Whether a regular file of that name is there, and evidently holds sequences.
+bool is_sequence_file(const std::string& path);
+
+// Throws if it does, unless the options allow that.
+void refuse_to_replace_sequences(Context& context, const std::string& path);
 
 }  // namespace gpusa::detail

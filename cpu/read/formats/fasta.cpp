@@ -1,0 +1,79 @@
+// FASTA, and PIR, which has a line of description after each header and ends each sequence with '*'.
+#include "cpu/read/formats/text_parser.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+bool is_fasta(const Preview& preview) { return first_header(preview, '>').has_value(); }
+
+constexpr u64 pir_code_bytes = 3;
+
+bool has_pir_code(std::string_view name) {
+  return name.size() >= pir_code_bytes && name[2] == ';' &&
+         std::ranges::count(words_of("P1 F1 D1 DL DC RL RC N1 N3 XX"), name.substr(0, 2)) > 0;
+}
+
+// A FASTA name may start like a code too, so the rest of the first record must fit as well.
+bool is_pir(const Preview& preview) {
+  constexpr u64 longest_word = 20;
+  if (preview.rows.empty() || !preview.rows[0].starts_with('>') || !has_pir_code(preview.rows[0].substr(1)))
+    return false;
+  const std::string_view record =
+      std::string_view(preview.text).substr(preview.rows[0].data() - preview.text.data());
+  const Words lines = split(record.substr(0, record.find("\n>")), '\n');
+  if (lines.size() < 3) return false;
+  const std::string_view description = trimmed(lines[1]);
+  if (consists_of(description, is_residue) &&
+      (description.size() >= longest_word || description.ends_with('*')))
+    return false;
+  return (!preview.is_whole && !contains(record, "\n>")) ||
+         std::ranges::any_of(std::span(lines).subspan(2),
+                             [](std::string_view line) { return trimmed(line).ends_with('*'); });
+}
+
+class PirParser final : public TextParser {
+ public:
+  using TextParser::TextParser;
+
+  bool next_record(std::string& name) override {
+    if (!read_header('>', "PIR", name)) return false;
+    if (has_pir_code(name)) name.erase(0, pir_code_bytes);
+    scanner_.skip_line();
+    held_.reset();
+    return true;
+  }
+
+  // A symbol is held back until it is known not to be the closing '*'.
+  u64 read(std::span<u8> to) override {
+    u64 count = 0;
+    for (u8 next = 0; count < to.size(); held_ = next) {
+      if ((held_ == '*' && skip_notes()) || read_letters({&next, 1}, {'>', true, false, "(),=/"}) == 0) {
+        if (held_ != '*')
+          throw Malformed("the PIR sequence has no closing '*'; the file looks cut off. Download it again.");
+        break;
+      }
+      if (held_) to[count++] = *held_;
+    }
+    return count;
+  }
+
+ private:
+  // Lines such as "C;Date: ..." may follow a sequence.
+  bool skip_notes() {
+    const auto at_note = [&] { return scanner_.stream.available(2).substr(0, 2).ends_with(';'); };
+    if (!is_letter(scanner_.peek()) && !at_note()) return false;
+    bool any = false;
+    for (; is_letter(scanner_.peek()) && at_note(); any = true) scanner_.skip_line();
+    return any;
+  }
+
+  std::optional<u8> held_;
+};
+
+}  // namespace
+
+const SequenceFormat fasta_format{Format::fasta, "FASTA", ".fa .fasta .fna .faa .ffn .frn .fas .fsa .mfa",
+                                  is_fasta, make_parser<FastaParser>};
+const SequenceFormat pir_format{Format::fasta, "PIR", "", is_pir, make_parser<PirParser>};
+
+}  // namespace gpusa::detail

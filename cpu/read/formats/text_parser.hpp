@@ -1,0 +1,56 @@
+// What the formats share that have their sequences on lines of text.
+#pragma once
+
+#include "cpu/read/formats/format.hpp"
+#include "cpu/read/line_scanner.hpp"
+
+namespace gpusa::detail {
+
+class TextParser : public Parser {
+ public:
+  TextParser(BufferedStream stream, ParserSetup setup)
+      : scanner_(std::move(stream)), setup_(std::move(setup)) {}
+  std::string place() const override {
+    return ", line " + std::to_string(fault_line_ != 0 ? fault_line_ : scanner_.line());
+  }
+
+ protected:
+  // How the lines of a sequence are written.
+  struct Lines {
+    char stop;              // a line that starts with it follows the sequence
+    bool numbered = false;  // by position, at the start or the end
+    bool keep_case = false;
+    std::string_view ignored{};
+  };
+
+  // A line that starts with `mark`.
+  bool read_header(char mark, const char* format, std::string& name);
+  void begin_letters();
+  u64 read_letters(std::span<u8> to, const Lines& lines);
+  static void check_name(std::string_view name);
+
+  LineScanner scanner_;
+  ParserSetup setup_;
+  u64 fault_line_ = 0;
+  u64 letters_ = 0;  // of this record so far
+
+ private:
+  void skip_other(int c, const Lines& lines);
+
+  bool any_record_ = false;
+  bool at_line_start_ = true;
+  bool after_letter_ = false;
+  u64 numbers_line_ = 0;  // of this record's first number
+};
+
+class FastaParser : public TextParser {
+ public:
+  using TextParser::TextParser;
+  bool next_record(std::string& name) override { return read_header('>', "FASTA", name); }
+  u64 read(std::span<u8> to) override { return read_letters(to, {'>', true, setup_.as_written}); }
+};
+
+// The first of the preview's rows that starts with `mark`, if at most a title stands above it.
+std::optional<u64> first_header(const Preview& preview, char mark);
+
+}  // namespace gpusa::detail

@@ -1,0 +1,87 @@
+#include "cpu/read/unpacker.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+// Enough for a compressed file in a compressed tar in a zip, and once more for a careless download.
+constexpr unsigned most_layers = 6;
+// Beyond its first bytes, no real data shrinks so much. Deflate can reach 1032, and other codecs millions.
+constexpr u64 unquestioned_bytes = 512 * mib;
+constexpr u64 most_archive_expansion = 500;
+constexpr u64 most_expansion = 10'000;
+
+}  // namespace
+
+Unpacker::Unpacker(Context& context, File file, bool unpack, u64 decoder_memory)
+    : context_(context), file_(std::move(file)), unpack_(unpack), decoder_memory_(decoder_memory) {}
+
+std::string Unpacker::name() const {
+  std::string name = file_.name();
+  for (const Open& open : archives_) name += open.entry.empty() ? "" : ": " + open.entry;
+  return name;
+}
+
+// Counts what comes out of one layer, over all members.
+template <class F>
+BufferedStream Unpacker::guarded(unsigned layer, F read) {
+  if (layer >= most_layers) {
+    throw Malformed("it is packed more than " + std::to_string(most_layers) +
+                    " layers deep, which is the limit of nesting. Unpack it first.");
+  }
+  layer_bytes_.resize(most_layers);
+  return stream_of([this, layer, read = std::move(read)](std::span<u8> to) mutable {
+    context_.check_cancelled();
+    const u64 count = read(to);
+    const u64 limit = archive_format_ != nullptr ? most_archive_expansion : most_expansion;
+    if ((layer_bytes_[layer] += count) > unquestioned_bytes + limit * file_bytes_) {
+      throw Malformed("it expands more than " + std::to_string(limit) +
+                      "-fold, as a decompression bomb does. If it is sound, unpack it into a pipe.");
+    }
+    return count;
+  });
+}
+
+// Gives nothing if it finds an archive, which it opens.
+std::optional<BufferedStream> Unpacker::unwrap(BufferedStream stream, unsigned layers) {
+  while (const Decompressor decompress = find_decompressor(stream)) {
+    stream = guarded(layers++, [inner = decompress(std::move(stream), {context_, name(), decoder_memory_})](
+                                   std::span<u8> to) mutable { return inner.read(to); });
+  }
+  const char* const format = Archive::format_of(stream.head());
+  if (format == nullptr) return stream;
+  if (archives_.empty()) archive_format_ = format;
+  archives_.push_back({std::make_unique<Archive>(std::move(stream)), layers, {}});
+  return {};
+}
+
+std::optional<Unpacker::Member> Unpacker::next() {
+  if (!std::exchange(started_, true)) {
+    BufferedStream whole = stream_of([this](std::span<u8> to) {
+      const u64 count = file_.read_some(context_, to.data(), to.size());
+      file_bytes_ += count;
+      context_.advance(count);
+      return count;
+    });
+    if (!unpack_) return Member{std::move(whole)};
+    if (auto plain = unwrap(std::move(whole), 0)) return Member{std::move(*plain)};
+  }
+  while (!archives_.empty()) {
+    Open& open = archives_.back();
+    open.entry.clear();
+    const auto entry = open.archive->next_entry();
+    if (!entry) {
+      archives_.pop_back();
+      continue;
+    }
+    open.entry = entry->name;
+    // Each member has a cost, even an empty one.
+    BufferedStream stream =
+        guarded(open.layers, [&archive = *open.archive](std::span<u8> to) { return archive.read(to); });
+    layer_bytes_[open.layers] += 4 * kib;
+    if (auto plain = unwrap(std::move(stream), open.layers + 1))
+      return Member{std::move(*plain), entry->is_link};
+  }
+  return {};
+}
+
+}  // namespace gpusa::detail

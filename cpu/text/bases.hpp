@@ -1,0 +1,33 @@
+// The IUPAC codes of nucleotides, in upper case.
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "common/portable.hpp"
+
+namespace gpusa::detail {
+
+// A code's place in this string has a bit for each base that it stands for: A 1, C 2, G 4, T 8.
+inline constexpr std::string_view codes_by_bases = "=ACMGRSVTWYHKDBN";
+
+// Those bits; 0 for any other symbol.
+constexpr unsigned bases_of(u8 code) {
+  const std::size_t at = codes_by_bases.find(static_cast<char>(code == 'U' ? 'T' : code));
+  return at == std::string_view::npos ? 0 : static_cast<unsigned>(at);
+}
+
+inline constexpr std::array<u8, 256> complements = [] {
+  std::array<u8, 256> table{};
+  for (unsigned c = 0; c < table.size(); ++c) {
+    const unsigned b = bases_of(static_cast<u8>(c));
+    table[c] =
+        static_cast<u8>(b == 0 ? c : codes_by_bases[(b & 1) << 3 | (b & 2) << 1 | (b & 4) >> 1 | b >> 3]);
+  }
+  return table;
+}();
+
+// Any other symbol is its own.
+constexpr u8 complement_of(u8 code) { return complements[code]; }
+
+}  // namespace gpusa::detail
