@@ -1,4 +1,5 @@
 // The entry points of gpusa/index.hpp.
+#include "cpu/query/matching.hpp"
 #include "cpu/query/search.hpp"
 
 namespace gpusa {
@@ -21,11 +22,22 @@ void require_length(u64 min_length) {
 void run_lookups(const MappedIndex& index, const SearchOptions& options, u64 lookups,
                  FunctionRef<void(Context&)> body) {
   check_search_options(index, options);
+  index.check_unchanged();
   Context::run({.threads = options.threads}, lookups * symbols_sorted_per_lookup, body);
+  index.check_unchanged();
+}
+
+// For a value that takes less time to read than the system takes to say whether the file has changed.
+template <class F>
+auto read_checked(const MappedIndex& index, const F& read) {
+  index.check_unchanged_quickly();
+  auto value = read();
+  if (index.was_truncated()) index.check_unchanged();
+  return value;
 }
 
 u64 lookups_for(std::span<const std::string_view> patterns, const SearchOptions& options) {
-  return patterns.size() * (options.mismatches > 0 ? 1024 : 1);
+  return patterns.size() * (options.mismatches > 0 ? 1024 : options.degenerate ? 16 : 1);
 }
 
 // Searches with mismatches differ so much in cost that each is a task.
@@ -33,7 +45,15 @@ u64 task_size(const SearchOptions& options) { return options.mismatches > 0 ? 1 
 
 }  // namespace
 
+void survive_truncated_indexes() { Mapping::survive_truncation(); }
+
 Index::Index(const std::string& path) : index_(std::make_shared<MappedIndex>(path)) {}
+
+void Index::check_unchanged() const { index_->check_unchanged(); }
+
+std::string Index::explain_absence(std::string_view pattern, const SearchOptions& options) const {
+  return read_checked(*index_, [&] { return detail::explain_absence(*index_, pattern, options); });
+}
 
 IndexInfo Index::info() const {
   const Description& d = index_->stored.description;
@@ -50,44 +70,48 @@ IndexInfo Index::info() const {
 
 Record Index::record(u64 number) const {
   require_below(number, index_->stored.description.records, "record");
-  return index_->record(number);
+  return read_checked(*index_, [&] { return index_->record(number); });
 }
 
 Locus Index::locus(u64 position) const {
   require_below(position, index_->size, "position");
-  return index_->locus(position);
+  return read_checked(*index_, [&] { return index_->locus(position); });
 }
 
 std::string_view Index::text() const { return {reinterpret_cast<const char*>(index_->text()), index_->size}; }
 
 u64 Index::sa(u64 slot) const {
   require_below(slot, index_->size, "entry");
-  return index_->sa(slot);
+  return read_checked(*index_, [&] { return index_->sa(slot); });
 }
 
 u64 Index::lcp(u64 slot) const {
   index_->stored.require(Section::lcp);
   require_below(slot, index_->size, "entry");
-  return index_->lcp(slot);
+  return read_checked(*index_, [&] { return index_->lcp(slot); });
 }
 
 u8 Index::bwt(u64 slot) const {
   index_->stored.require(Section::bwt);
   require_below(slot, index_->size, "entry");
-  return index_->bwt(slot);
+  return read_checked(*index_, [&] { return index_->bwt(slot); });
 }
 
 u64 Index::count(std::string_view pattern, const SearchOptions& options) const {
   check_search_options(*index_, options);
   u64 count = 0;
+  index_->check_unchanged();
   count_hits(*index_, {&pattern, 1}, options, &count);
+  index_->check_unchanged_quickly();
   return count;
 }
 
 std::vector<Hit> Index::locate(std::string_view pattern, const SearchOptions& options) const {
   check_search_options(*index_, options);
   std::vector<Hit> hits;
+  index_->check_unchanged();
   locate_hits(*index_, {&pattern, 1}, options, &hits);
+  index_->check_unchanged_quickly();
   return hits;
 }
 
@@ -130,6 +154,7 @@ void Index::locate_each(std::span<const std::string_view> patterns,
                       locate_hits(*index_, patterns.subspan(edges[task], hits.size()), options, hits.data());
                     },
                     [&](u64 task) {
+                      index_->check_unchanged();
                       u64 number = edges[task];
                       for (const auto& hits : std::exchange(found[task % found.size()], {}))
                         take(number++, hits);
@@ -151,7 +176,8 @@ void Index::mems(std::span<const std::string_view> queries, u64 min_length,
 void Index::repeats(u64 min_length, const std::function<void(const Repeat&)>& take) const {
   require_length(min_length);
   index_->stored.require(Section::lcp);
-  find_repeats(*index_, min_length, take);
+  run_lookups(*index_, {}, index_->size / symbols_sorted_per_lookup,
+              [&](Context& context) { find_repeats(context, *index_, min_length, take); });
 }
 
 SuffixTree Index::tree() const {

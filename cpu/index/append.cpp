@@ -1,4 +1,6 @@
 // append_to_index(): the new index is written beside the old one, and then takes its name.
+#include <filesystem>
+
 #include "cpu/index/index_build.hpp"
 #include "cpu/index/merge.hpp"
 #include "cpu/platform/output_file.hpp"
@@ -53,7 +55,7 @@ class Append {
   }
 
   void read(const Inputs& inputs) {
-    InputReader reader(context_, inputs, old_.file.name());
+    InputReader reader(context_, inputs, {old_.file.name()}, Otherwise::refused);
     if (!context_.is_collection())
       throw InputError(inputs.paths[0] +
                        ": is raw text, but the index holds sequences. Give FASTA, FASTQ or BAM.");
@@ -139,6 +141,10 @@ void append_to_index(const std::string& index, const Inputs& inputs, const Optio
   check_options(options, 1);
   Context::run(options, Context::unknown_size, [&](Context& context) {
     read_header(File::open_to_read(index), State::complete);
+    for (const std::string& input : inputs.paths) {
+      if (std::error_code error; std::filesystem::equivalent(input, OutputFile::partial_path(index), error))
+        throw InputError(input + ": is named like the index's draft. Rename it.");
+    }
     // The draft's lock comes before the index is opened for good, so that no other append can be lost.
     OutputFile output(context, index, OutputFile::Draft::partial);
     const File file = File::open_to_read(index);

@@ -17,10 +17,11 @@ class IndexBuild {
         path_(path),
         options_(options),
         team_(options.team),
-        reader_(context, inputs, path),
+        reader_(context, inputs, {path, OutputFile::partial_path(path)}),
         records_(context) {
     if (team_ != nullptr && team_->rank() != 0) return;
-    OutputFile& output = output_.emplace(context, path, OutputFile::Draft::partial);
+    OutputFile& output = output_.emplace(
+        context, path, team_ != nullptr ? OutputFile::Draft::shared : OutputFile::Draft::partial);
     if (options.resume) {
       try {
         earlier_.emplace(output.file(), State::partial);

@@ -14,8 +14,8 @@ namespace {
 
 void IndexFile::require(Section section) const {
   if (layout[section].bytes > 0) return;
-  throw InputError(file.name() + ": the index has no " + name_of(section) + ". Build it again with " +
-                   (section == Section::lcp ? "--lcp." : "--bwt."));
+  throw InputError(file.name() + ": the index has no " + name_of(section) +
+                   ". Make it again with `gpusa build " + (section == Section::lcp ? "--lcp`." : "--bwt`."));
 }
 
 // Returns how many of the bytes that it read are intact, padding included.

@@ -1,7 +1,8 @@
 #include "cpu/index/mapped_index.hpp"
 
 #include <fcntl.h>
-#include <sys/mman.h>
+
+#include <ctime>
 
 #include "common/portable.hpp"
 
@@ -14,23 +15,65 @@ File open_without_read_ahead(const std::string& path) {
   return file;
 }
 
+u64 nanoseconds(const timespec& time) { return static_cast<u64>(time.tv_sec) * 1'000'000'000 + time.tv_nsec; }
+
 }  // namespace
 
 MappedIndex::MappedIndex(const std::string& path)
     : file_(open_without_read_ahead(path)),
+      modified_(file_.version().modified),
       stored(file_),
       keys(stored.description.table_letters, stored.size()),
       size(stored.size()),
       collection(stored.description.has(Description::collection)),
       nucleotides(stored.description.has(Description::nucleotides)),
       width_(stored.description.entry_bytes),
-      bytes_(static_cast<u8*>(
-          mmap(nullptr, stored.layout.file_bytes, PROT_READ, MAP_SHARED, file_.descriptor(), 0))) {
-  if (bytes_ == MAP_FAILED) throw_io_error(file_.name(), "map it into memory");
-  madvise(bytes_, stored.layout.file_bytes, MADV_RANDOM);
+      mapping_(file_, stored.layout.file_bytes) {
+  mapping_.expect_random_access(true);
+  std::memcpy(header_.data(), mapping_.data(), header_.size());
 }
 
-MappedIndex::~MappedIndex() { munmap(bytes_, stored.layout.file_bytes); }
+// A file that has only been touched still passes its checksums.
+void MappedIndex::check_unchanged() const {
+  const auto [bytes, modified] = file_.version();
+  bool same = !changed_ && bytes == stored.layout.file_bytes && !mapping_.was_truncated() &&
+              std::memcmp(header_.data(), mapping_.data(), header_.size()) == 0;
+  if (same && modified != modified_) {
+    Context::run({}, 0, [&](Context& context) {
+      same = checksum_of_checksums(file_, stored.layout) == stored.header.checksum_of_checksums;
+      for (const Section section : all_sections)
+        same = same && stored.intact_bytes(context, section) == stored.layout[section].bytes;
+    });
+    // Bytes that were read meanwhile may have been others.
+    same = same && file_.version().modified == modified;
+    modified_ = modified;
+  }
+  if (same) return;
+  changed_ = true;
+  throw InputError(file_.name() +
+                   ": was cut or overwritten while it was open. Run the query again; replace an index by "
+                   "renaming, as mv does.");
+}
+
+void MappedIndex::check_unchanged_quickly() const {
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+  if (nanoseconds(now) == checked_at_.load(std::memory_order_relaxed) && !changed_ &&
+      !mapping_.was_truncated() && std::memcmp(header_.data(), mapping_.data(), header_.size()) == 0)
+    return;
+  check_unchanged();
+  checked_at_.store(nanoseconds(now), std::memory_order_relaxed);
+}
+
+bool MappedIndex::has_symbol(u8 symbol) const {
+  if (const u8 known = symbols_[symbol].load(std::memory_order_relaxed); known != 0) return known == 2;
+  const auto [low, high] = keys.range({reinterpret_cast<const char*>(&symbol), 1});
+  const u64 slot =
+      first_not(first_slot_of(low), first_slot_of(high + 1), [&](u64 s) { return text()[sa(s)] < symbol; });
+  const bool found = slot < size && text()[sa(slot)] == symbol;
+  symbols_[symbol].store(found ? 2 : 1, std::memory_order_relaxed);
+  return found;
+}
 
 void MappedIndex::expect_lookups(u64 count) const {
   constexpr u64 bytes_per_lookup =
@@ -38,10 +81,11 @@ void MappedIndex::expect_lookups(u64 count) const {
   const u64 enough = std::max(stored.layout.file_bytes / bytes_per_lookup, 256 * u64{1});
   if (lookups_.load(std::memory_order_relaxed) >= enough || (lookups_ += count) < enough) return;
   posix_fadvise(file_.descriptor(), 0, 0, POSIX_FADV_NORMAL);
-  madvise(bytes_, stored.layout.file_bytes, MADV_NORMAL);
+  mapping_.expect_random_access(false);
 }
 
 void MappedIndex::throw_damaged_section(Section which) const {
+  check_unchanged();
   throw_damaged(file_.name(), std::string("its ") + name_of(which) + " holds an impossible value");
 }
 

@@ -5,17 +5,16 @@
 #include <gpusa/index.hpp>
 
 #include "cpu/index/index_file.hpp"
+#include "cpu/platform/mapping.hpp"
 
 namespace gpusa::detail {
 
 class MappedIndex {
   File file_;
+  mutable std::atomic<u64> modified_;  // the time, when the file was last known to be whole
 
  public:
   explicit MappedIndex(const std::string& path);
-  ~MappedIndex();
-  MappedIndex(const MappedIndex&) = delete;
-  MappedIndex& operator=(const MappedIndex&) = delete;
 
   const IndexFile stored;
   const PrefixKeys keys;
@@ -38,13 +37,21 @@ class MappedIndex {
   // From the position to the end of its record.
   u64 symbols_left(u64 position) const;
 
+  bool has_symbol(u8 symbol) const;
+
+  // Throws if the file has been cut or written to since it was opened. What was read before a check that
+  // passes is the index's own. The quick one asks the system only once in a clock tick.
+  void check_unchanged() const;
+  void check_unchanged_quickly() const;
+  bool was_truncated() const { return mapping_.was_truncated(); }
+
   // The system reads single pages until so many look-ups are announced that reading ahead pays.
   void expect_lookups(u64 count) const;
 
   [[noreturn]] void throw_damaged_section(Section which) const;
 
  private:
-  const u8* section(Section which) const { return bytes_ + stored.layout[which].offset; }
+  const u8* section(Section which) const { return mapping_.data() + stored.layout[which].offset; }
   // The checksums follow every section, so eight bytes can always be loaded.
   u64 entry(Section of, u64 i) const { return load_unaligned<u64>(address(of, i)) & low_bits(8 * width_); }
   u64 end_of(Section table, u64 number) const {
@@ -57,7 +64,11 @@ class MappedIndex {
   }
 
   unsigned width_;
-  u8* bytes_;
+  Mapping mapping_;
+  std::array<u8, 128> header_{};  // with the checksum of all checksums
+  mutable std::atomic<bool> changed_ = false;
+  mutable std::atomic<u64> checked_at_ = 0;
+  mutable std::array<std::atomic<u8>, 256> symbols_{};  // 0: not looked up; 1: absent; 2: present
   mutable std::atomic<u64> lookups_ = 0;
 };
 

@@ -71,7 +71,7 @@ void compute(Context& context, const TextSource& text, const PrefixKeys& keys, u
 
 bool looks_like_nucleotides(const SymbolCounts& counts) {
   u64 nucleotides = 0;
-  for (const char c : std::string_view("ACGTUNRYKMSWBDHVX*-.")) nucleotides += counts[c];
+  for (const char c : std::string_view("ACGTUNRYKMSWBDHVX*-.?")) nucleotides += counts[c];
   const u64 letters = std::accumulate(counts.begin() + 1, counts.end(), u64{0});
   return letters - nucleotides <= letters / 1000;
 }

@@ -1,8 +1,7 @@
 // Maximal exact matches from sparse seeds. A match of L symbols holds a whole seed of k symbols that starts
 // at a multiple of L - k + 1 in the query, so only those are looked up. It is reported at the first that it
 // holds.
-#include "common/portable.hpp"
-#include "cpu/query/search.hpp"
+#include "cpu/query/seeds.hpp"
 #include "cpu/text/common_prefix.hpp"
 
 namespace gpusa::detail {
@@ -22,13 +21,15 @@ class MemFinder {
   // Seeds are long enough to occur rarely by chance, going by how many symbols the prefix table's keys hold.
   MemFinder(const MappedIndex& index, u64 min_length)
       : index_(index),
+        matching_(index, false),
         min_length_(min_length),
         seed_(std::min<u64>(min_length, index.keys.length() * 3 / 2)),
         step_(min_length - seed_ + 1) {}
 
   Strand make_strand(std::size_t number, std::string_view query, bool reverse) const {
-    Strand strand{number, reverse, spell_as_text(index_, query, reverse)};
-    if (index_.nucleotides) std::replace(strand.symbols.begin(), strand.symbols.end(), 'N', '\1');
+    Strand strand{number, reverse, {}};
+    matching_.append_spelling(query, reverse, strand.symbols);
+    std::ranges::replace_if(strand.symbols, [&](u8 c) { return matching_.is_mask(c); }, '\1');
     return strand;
   }
 
@@ -38,6 +39,7 @@ class MemFinder {
 
   void find(const Strand& strand, u64 first_seed, u64 count,
             std::vector<std::pair<std::size_t, Match>>& matches) const {
+    if (matching_.has_choices()) return find_among_choices(strand, first_seed, count, matches);
     const std::string_view query = strand.symbols;
     std::vector<std::string_view> seeds(count);
     std::vector<SlotRange> ranges(count);
@@ -64,22 +66,43 @@ class MemFinder {
   }
 
  private:
+  // In a text with both T and U, a seed's occurrences lie in several ranges.
+  void find_among_choices(const Strand& strand, u64 first_seed, u64 count,
+                          std::vector<std::pair<std::size_t, Match>>& matches) const {
+    for (u64 start = first_seed * step_; start < (first_seed + count) * step_; start += step_) {
+      const Seeds seeds =
+          find_seeds(index_, matching_, std::string_view(strand.symbols).substr(start, seed_));
+      const std::size_t before = matches.size();
+      for (const SlotRange range : seeds.ranges) {
+        for (u64 slot = range.begin; slot < range.end; ++slot) {
+          if (index_.sa(slot) < seeds.offset) continue;
+          if (const auto match = extend(strand, start, index_.sa(slot) - seeds.offset))
+            matches.emplace_back(strand.query, *match);
+        }
+      }
+      std::sort(matches.begin() + static_cast<long>(before), matches.end());
+    }
+  }
+
   std::optional<Match> extend(const Strand& strand, u64 start, u64 position) const {
     const auto* const query = reinterpret_cast<const u8*>(strand.symbols.data());
     const u64 size = strand.symbols.size();
     u64 left = 0;
     while (left < std::min({step_, start, position}) &&
-           query[start - left - 1] == index_.text()[position - left - 1])
+           matching_.matches(query[start - left - 1], index_.text()[position - left - 1]))
       ++left;
     if (left == step_) return {};
-    const u64 length = left + common_prefix(query + start, index_.text() + position,
-                                            std::min(size - start, index_.size - position), false);
-    if (length < min_length_) return {};
+    const u64 limit = std::min(size - start, index_.size - position);
+    u64 right = common_prefix(query + start, index_.text() + position, limit, false);
+    while (right < limit && matching_.matches(query[start + right], index_.text()[position + right])) ++right;
+    const u64 length = left + right;
+    if (right < seed_ || length < min_length_) return {};
     return Match{index_.locus(position - left),
                  strand.reverse ? size - (start - left) - length : start - left, length, strand.reverse};
   }
 
   const MappedIndex& index_;
+  Matching matching_;
   u64 min_length_;
   u64 seed_;
   u64 step_;

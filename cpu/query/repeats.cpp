@@ -1,20 +1,59 @@
 // Maximal repeated pairs (Gusfield 1997). At a node, leaves of different children cannot be extended to the
 // right, and those with different symbols before them cannot be to the left. O(n log n) and the output.
+#include "cpu/build/build.hpp"
 #include "cpu/query/bottom_up.hpp"
+#include "cpu/query/matching.hpp"
 #include "cpu/query/search.hpp"
 
 namespace gpusa::detail {
 namespace {
 
+// The arrays of a text that has both T and U, sorted anew with the two as one.
+class FoldedArrays {
+ public:
+  FoldedArrays(Context& context, const MappedIndex& index)
+      : width_(index.stored.description.entry_bytes == 4 ? 4 : 8) {
+    context.set_kind(TextKind::collection);
+    context.require_memory(index.size * (1 + 2 * width_), "finding repeats in a text with both T and U");
+    text_ = context.allocate<u8>(index.size);
+    sa_ = context.allocate<u8>(index.size * width_);
+    lcp_ = context.allocate<u8>(index.size * width_);
+    for_each_index(context, index.size, [from = index.text(), to = text_.data()](u64 i) {
+      to[i] = from[i] == 'U' ? 'T' : from[i];
+    });
+    if (text_[index.size - 1] != 0) index.throw_damaged_section(Section::text);
+    StoredText stored(context, text_.span());
+    build(context, stored, 1, output_in_memory(sa_.data(), lcp_.data(), width_));
+  }
+
+  const u8* text() const { return text_.data(); }
+  u64 sa(u64 slot) const { return entry(sa_, slot); }
+  u64 lcp(u64 slot) const { return entry(lcp_, slot); }
+
+ private:
+  u64 entry(const Buffer<u8>& array, u64 slot) const {
+    return width_ == 4 ? load_unaligned<u32>(&array[slot * 4]) : load_unaligned<u64>(&array[slot * 8]);
+  }
+
+  unsigned width_;
+  Buffer<u8> text_;
+  Buffer<u8> sa_;
+  Buffer<u8> lcp_;
+};
+
+template <class Arrays>
 class RepeatFinder {
  public:
-  RepeatFinder(const MappedIndex& index, u64 min_length, const std::function<void(const Repeat&)>& take)
-      : index_(index), min_length_(min_length), take_(take) {
-    const std::string_view text(reinterpret_cast<const char*>(index.text()),
-                                index.nucleotides ? index.size : 0);
-    for (std::size_t begin = text.find('N'); begin != std::string_view::npos;
-         begin = text.find('N', n_runs_.back().second)) {
-      n_runs_.emplace_back(begin, std::min(text.find_first_not_of('N', begin), text.size()));
+  RepeatFinder(const MappedIndex& index, const Arrays& arrays, u64 min_length,
+               const std::function<void(const Repeat&)>& take)
+      : index_(index), arrays_(arrays), min_length_(min_length), take_(take) {
+    const Matching matching(index, false);
+    for (unsigned c = 0; c < is_mask_.size(); ++c) is_mask_[c] = matching.is_mask(static_cast<u8>(c));
+    const u8* const text = arrays.text();
+    for (u64 p = 0; index.collection && p < index.size; ++p) {
+      if (!is_mask_[text[p]]) continue;
+      if (masks_.empty() || masks_.back().second != p) masks_.emplace_back(p, p);
+      ++masks_.back().second;
     }
   }
 
@@ -22,7 +61,7 @@ class RepeatFinder {
   void run() {
     traverse_bottom_up<Leaves>(
         index_.size, [&](u64 slot) { return usable_lcp(slot); },
-        [&](u64 slot, u64 depth) { return depth == 0 ? Leaves() : leaf(index_.sa(slot)); },
+        [&](u64 slot, u64 depth) { return depth == 0 ? Leaves() : leaf(arrays_.sa(slot)); },
         [&](Leaves& parent, u64 depth, Leaves child) {
           depth == 0 ? void() : adopt(parent, depth, std::move(child));
         },
@@ -39,19 +78,19 @@ class RepeatFinder {
   using Leaves = std::vector<Class>;
 
   u64 usable_lcp(u64 slot) const {
-    u64 common = index_.lcp(slot);
-    if (common >= min_length_ && !n_runs_.empty()) {
-      const u64 position = index_.sa(slot);
-      const auto run = std::partition_point(n_runs_.begin(), n_runs_.end(),
+    u64 common = arrays_.lcp(slot);
+    if (common >= min_length_ && !masks_.empty()) {
+      const u64 position = arrays_.sa(slot);
+      const auto run = std::partition_point(masks_.begin(), masks_.end(),
                                             [&](const auto& r) { return r.second <= position; });
-      if (run != n_runs_.end()) common = std::min(common, minus_or_zero(run->first, position));
+      if (run != masks_.end()) common = std::min(common, minus_or_zero(run->first, position));
     }
     return common < min_length_ ? 0 : common;
   }
 
   Leaves leaf(u64 position) const {
-    const int before = position == 0 ? matches_nothing : index_.text()[position - 1];
-    const bool unique = (index_.collection && before == 0) || (index_.nucleotides && before == 'N');
+    const int before = position == 0 ? matches_nothing : arrays_.text()[position - 1];
+    const bool unique = position == 0 || (index_.collection && before == 0) || is_mask_[before];
     return {{unique ? matches_nothing : before, {position}}};
   }
 
@@ -81,16 +120,21 @@ class RepeatFinder {
   }
 
   const MappedIndex& index_;
+  const Arrays& arrays_;
   u64 min_length_;
   const std::function<void(const Repeat&)>& take_;
-  std::vector<std::pair<u64, u64>> n_runs_;
+  std::array<bool, 256> is_mask_{};
+  std::vector<std::pair<u64, u64>> masks_;  // their runs
 };
 
 }  // namespace
 
-void find_repeats(const MappedIndex& index, u64 min_length, const std::function<void(const Repeat&)>& take) {
+void find_repeats(Context& context, const MappedIndex& index, u64 min_length,
+                  const std::function<void(const Repeat&)>& take) {
   index.expect_lookups(index.size);
-  RepeatFinder(index, min_length, take).run();
+  if (!Matching(index, false).has_choices()) return RepeatFinder(index, index, min_length, take).run();
+  const FoldedArrays folded(context, index);
+  RepeatFinder(index, folded, min_length, take).run();
 }
 
 }  // namespace gpusa::detail

@@ -1,5 +1,6 @@
 #include "cpu/query/search.hpp"
 
+#include "cpu/query/seeds.hpp"
 #include "cpu/text/common_prefix.hpp"
 
 namespace gpusa::detail {
@@ -86,50 +87,22 @@ void find_some_ranges(const MappedIndex& index, std::span<const std::string_view
   }
 }
 
-constexpr std::array<char, 256> make_spelling(bool complement) {
-  std::array<char, 256> spelling{};
-  for (unsigned c = 0; c < 256; ++c) {
-    const auto upper = static_cast<char>(c == 0 ? 1 : c >= 'a' && c <= 'z' ? c - 32 : c);
-    const std::size_t at =
-        complement ? std::string_view("ACGTURYKMBVDH").find(upper) : std::string_view::npos;
-    spelling[c] = at == std::string_view::npos ? upper : "TGCAAYRMKVBHD"[at];
-  }
-  return spelling;
-}
-
-void append_spelling(const MappedIndex& index, std::string_view query, bool reverse_complement,
-                     std::string& to) {
-  static constexpr std::array<char, 256> complement = make_spelling(true);
-  const std::size_t first = to.size();
-  to += query;
-  char* const out = to.data() + first;
-  if (reverse_complement) {
-    const char partner_of_a = test_bit(index.stored.description.table_letters.data(), 'U') &&
-                                      !test_bit(index.stored.description.table_letters.data(), 'T')
-                                  ? 'U'
-                                  : 'T';
-    std::transform(query.rbegin(), query.rend(), out,
-                   [=](char c) { return (c & 0xDF) == 'A' ? partner_of_a : complement[static_cast<u8>(c)]; });
-  } else if (index.collection) {
-    std::transform(query.begin(), query.end(), out, [](char c) {
-      return static_cast<char>(c - (static_cast<u8>(c - 'a') < 26 ? 32 : 0) + (c == 0));
-    });
-  }
-}
-
 // With K mismatches, one of K + 1 pieces of a pattern has none. So the pieces are looked up, and a place
 // counts for the first piece that it matches exactly.
 class Candidates {
  public:
   Candidates(const MappedIndex& index, std::span<const std::string_view> patterns,
              const SearchOptions& options)
-      : index_(index), mismatches_(options.mismatches), strands_(options.both_strands ? 2 : 1) {
+      : index_(index),
+        matching_(index, options.degenerate),
+        mismatches_(options.mismatches),
+        strands_(options.both_strands ? 2 : 1) {
     u64 symbols = 0;
     for (const std::string_view pattern : patterns) symbols += pattern.size();
     spelled_.reserve(strands_ * symbols);
     for (const std::string_view pattern : patterns) {
       for (u64 strand = 0; strand < strands_; ++strand) {
-        append_spelling(index, pattern, strand == 1, spelled_);
+        matching_.append_spelling(pattern, strand == 1, spelled_);
         add_pieces(std::string_view(spelled_).substr(spelled_.size() - pattern.size()));
       }
     }
@@ -140,37 +113,63 @@ class Candidates {
 
   u64 count(u64 pattern) const {
     u64 total = 0;
-    if (mismatches_ > 0) for_each_hit(pattern, [&](u64, bool, unsigned) { ++total; });
-    for (u64 i = first_piece_[pattern * strands_];
-         mismatches_ == 0 && i < first_piece_[(pattern + 1) * strands_]; ++i)
-      total += ranges_[i].size();
+    for_each_range(pattern, [&](const Place& place, SlotRange range) {
+      if (place.is_certain) return void(total += range.size());
+      for_each_hit(place, range, [&](u64, bool, unsigned) { ++total; });
+    });
     return total;
   }
 
   // Calls take(position, reverse, mismatches).
   template <class F>
   void for_each_hit(u64 pattern, const F& take) const {
+    for_each_range(pattern, [&](const Place& place, SlotRange range) { for_each_hit(place, range, take); });
+  }
+
+ private:
+  // Where in a pattern the suffixes of a range start.
+  struct Place {
+    std::span<const std::string_view> pieces;
+    u64 piece;
+    u64 offset;
+    bool reverse;
+    bool is_certain;  // each is a hit with no mismatch
+  };
+
+  template <class F>
+  void for_each_range(u64 pattern, const F& take) const {
     for (u64 strand = 0; strand < strands_; ++strand) {
       const u64 first = first_piece_[pattern * strands_ + strand];
       const auto pieces =
           std::span(pieces_).subspan(first, first_piece_[pattern * strands_ + strand + 1] - first);
       for (u64 piece = 0; piece < pieces.size(); ++piece) {
-        const SlotRange range = ranges_[first + piece];
         const u64 offset = pieces[piece].data() - pieces[0].data();
-        for (u64 slot = range.begin; slot < range.end; ++slot) {
-          const u64 position = index_.sa(slot) - offset;
-          if (mismatches_ == 0) {
-            take(position, strand == 1, 0U);
-            continue;
-          }
-          prefetch(index_.text() + index_.sa(std::min(slot + prefetch_distance, range.end - 1)));
-          if (const auto found = mismatches_at(position, pieces, piece)) take(position, strand == 1, *found);
+        if (!matching_.has_choices(pieces[piece])) {
+          take({pieces, piece, offset, strand == 1, mismatches_ == 0}, ranges_[first + piece]);
+          continue;
         }
+        const Seeds seeds = find_seeds(index_, matching_, pieces[piece]);
+        for (const SlotRange range : seeds.ranges)
+          take({pieces, piece, offset + seeds.offset, strand == 1, mismatches_ == 0 && seeds.is_whole},
+               range);
       }
     }
   }
 
- private:
+  template <class F>
+  void for_each_hit(const Place& place, SlotRange range, const F& take) const {
+    for (u64 slot = range.begin; slot < range.end; ++slot) {
+      const u64 position = index_.sa(slot) - place.offset;
+      if (place.is_certain) {
+        take(position, place.reverse, 0U);
+        continue;
+      }
+      prefetch(index_.text() + index_.sa(std::min(slot + prefetch_distance, range.end - 1)));
+      if (const auto found = mismatches_at(position, place.pieces, place.piece))
+        take(position, place.reverse, *found);
+    }
+  }
+
   // A pattern of K symbols or fewer lies everywhere: its first piece is empty, and matches every suffix.
   void add_pieces(std::string_view pattern) {
     first_piece_.push_back(pieces_.size());
@@ -189,14 +188,19 @@ class Candidates {
     u64 total = 0;
     for (u64 piece = 0; piece < pieces.size(); ++piece) {
       const u64 before = total;
-      for (const char c : pieces[piece]) total += static_cast<u8>(c) != *symbol++;
-      if (total > mismatches_ || (piece < exact && total == before)) return {};
+      if (matching_.has_choices()) {
+        for (const char c : pieces[piece]) total += !matching_.matches(c, *symbol++);
+      } else {
+        for (const char c : pieces[piece]) total += static_cast<u8>(c) != *symbol++;
+      }
+      if (total > mismatches_ || (piece <= exact && (total == before) != (piece == exact))) return {};
     }
     if (index_.collection && std::memchr(index_.text() + position, 0, length) != nullptr) return {};
     return static_cast<unsigned>(total);
   }
 
   const MappedIndex& index_;
+  Matching matching_;
   u64 mismatches_;
   u64 strands_;
   std::string spelled_;
@@ -218,16 +222,11 @@ void find_ranges(const MappedIndex& index, std::span<const std::string_view> pat
   }
 }
 
-std::string spell_as_text(const MappedIndex& index, std::string_view query, bool reverse_complement) {
-  std::string spelled;
-  append_spelling(index, query, reverse_complement, spelled);
-  return spelled;
-}
-
 void check_search_options(const MappedIndex& index, const SearchOptions& options) {
-  if (!options.both_strands || index.nucleotides) return;
+  if (!(options.both_strands || options.degenerate) || index.nucleotides) return;
   throw InputError(index.stored.file.name() + ": holds " + (index.collection ? "protein" : "raw text") +
-                   ", which has no second strand. Leave out --both-strands.");
+                   (options.both_strands ? ", which has no second strand. Leave out --both-strands."
+                                         : ", which has no IUPAC codes for bases. Leave out --degenerate."));
 }
 
 void count_hits(const MappedIndex& index, std::span<const std::string_view> patterns,

@@ -17,10 +17,6 @@ struct SlotRange {
 void find_ranges(const MappedIndex& index, std::span<const std::string_view> patterns,
                  std::span<SlotRange> ranges);
 
-// A query as the text would spell it: in a collection, in upper case, and with any 0 made a byte that matches
-// nothing.
-std::string spell_as_text(const MappedIndex& index, std::string_view query, bool reverse_complement);
-
 // Throws unless the index has what the options need.
 void check_search_options(const MappedIndex& index, const SearchOptions& options);
 
@@ -33,6 +29,7 @@ void locate_hits(const MappedIndex& index, std::span<const std::string_view> pat
 void find_mems(Context& context, const MappedIndex& index, std::span<const std::string_view> queries,
                u64 min_length, bool both_strands, const std::function<void(std::size_t, const Match&)>& take);
 
-void find_repeats(const MappedIndex& index, u64 min_length, const std::function<void(const Repeat&)>& take);
+void find_repeats(Context& context, const MappedIndex& index, u64 min_length,
+                  const std::function<void(const Repeat&)>& take);
 
 }  // namespace gpusa::detail

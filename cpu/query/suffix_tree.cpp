@@ -18,6 +18,7 @@ int symbol_at(const MappedIndex& index, u64 slot, u64 depth) {
 }
 
 void require_node(const MappedIndex& index, const SuffixTree::Node& node) {
+  index.check_unchanged_quickly();
   if (node.begin >= node.end || node.end > index.size || node.parent_depth > node.depth ||
       node.depth > index.size)
     throw InvalidArgument("the node is not one of this tree");
@@ -45,8 +46,9 @@ SuffixTree::Node SuffixTree::node_over(u64 begin, u64 end, u64 parent_depth) con
 
 std::optional<SuffixTree::Node> SuffixTree::child(const Node& node, char symbol) const {
   require_node(*index_, node);
-  const int wanted =
-      static_cast<u8>(index_->collection && symbol >= 'a' && symbol <= 'z' ? symbol - 32 : symbol);
+  int wanted = static_cast<u8>(index_->collection && symbol >= 'a' && symbol <= 'z' ? symbol - 32 : symbol);
+  if (index_->nucleotides && (wanted == 'T' || wanted == 'U') && !index_->has_symbol(wanted))
+    wanted = 'T' + 'U' - wanted;
   const u64 begin = first_not(node.begin, node.end,
                               [&](u64 slot) { return symbol_at(*index_, slot, node.depth) < wanted; });
   const u64 end =
@@ -82,10 +84,12 @@ std::vector<u64> SuffixTree::leaves(const Node& node) const {
 }
 
 void SuffixTree::bottom_up(const std::function<void(const Node&)>& visit) const {
+  index_->check_unchanged();
   index_->expect_lookups(index_->size);
   traverse_bottom_up<std::monostate>(
       index_->size, [&](u64 slot) { return index_->lcp(slot); }, [](u64, u64) { return std::monostate(); },
       [](std::monostate, u64, std::monostate) {}, visit);
+  index_->check_unchanged();
 }
 
 }  // namespace gpusa

@@ -76,7 +76,13 @@ struct SearchOptions {
   unsigned mismatches = 0;                     // the greatest Hamming distance
   std::uint64_t max_hits = ~std::uint64_t{0};  // that locate() gives for a pattern: the first so many
   unsigned threads = 0;                        // for batches; 0: as the machine allows
+  bool degenerate = false;  // in count() and locate(), an IUPAC code matches each base that it stands for
 };
+
+// Every query throws if its index has been cut or overwritten in place. But a cut in the very middle of one
+// raises SIGBUS, unless this has been called: it installs a handler, which passes on the signals that are not
+// its own.
+GPUSA_API void survive_truncated_indexes();
 
 // The suffix tree, as a view on the suffix and LCP arrays. Each suffix is a leaf, and ends with its record;
 // one that is a prefix of another hangs on an empty edge.
@@ -111,7 +117,8 @@ class GPUSA_API SuffixTree {
 
 // Maps the file and reads only what queries touch. All methods are safe from many threads at once, and copies
 // share the mapping. Only the header is checked on opening; verify_index() checks the rest.
-// In a collection, case is ignored and nothing matches across records. An empty pattern has no hits.
+// In a collection, case is ignored and nothing matches across records. In nucleotides, U and T match each
+// other. An empty pattern has no hits.
 class GPUSA_API Index {
  public:
   explicit Index(const std::string& path);
@@ -123,10 +130,15 @@ class GPUSA_API Index {
   std::uint64_t sa(std::uint64_t slot) const;
   std::uint64_t lcp(std::uint64_t slot) const;
   std::uint8_t bwt(std::uint64_t slot) const;
+  // Throws if the file has been cut or written to. If not, all that was read from it before is right.
+  void check_unchanged() const;
 
   std::uint64_t count(std::string_view pattern, const SearchOptions& options = {}) const;
   // By record, position and strand.
   std::vector<Hit> locate(std::string_view pattern, const SearchOptions& options = {}) const;
+
+  // For a pattern with no hit: a few words on the characters that prevent one, or nothing if there are none.
+  std::string explain_absence(std::string_view pattern, const SearchOptions& options = {}) const;
 
   // Batches are several times as fast a pattern. take(pattern's number, hits) is called in order.
   std::vector<std::uint64_t> count_each(std::span<const std::string_view> patterns,
@@ -135,8 +147,8 @@ class GPUSA_API Index {
                    const std::function<void(std::size_t, std::span<const Hit>)>& take,
                    const SearchOptions& options = {}) const;
 
-  // All maximal exact matches of each query, query by query. In nucleotides, N matches nothing, here and in
-  // repeats().
+  // All maximal exact matches of each query, query by query. Here and in repeats(), X, '?' and the gaps '-'
+  // and '.' match nothing in a collection, nor does N in nucleotides.
   void mems(std::span<const std::string_view> queries, std::uint64_t min_length,
             const std::function<void(std::size_t, const Match&)>& take,
             const SearchOptions& options = {}) const;
