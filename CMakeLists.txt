@@ -29,6 +29,7 @@ include(GNUInstallDirs)
 include(cmake/targets.cmake)
 include(cmake/cuda.cmake)
 find_package(TBB 2021 REQUIRED)
+set(GPUSA_CODEC_MODULES libarchive libdeflate libisal liblzma libzstd libxxhash) # as pkg-config names them
 
 add_subdirectory(cuda)
 add_subdirectory(cpu)

@@ -1,5 +1,8 @@
 #include "cli/console.hpp"
 
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -7,19 +10,29 @@
 #include <cerrno>
 #include <charconv>
 #include <gpusa/error.hpp>
-#include <iostream>
 #include <mutex>
 #include <system_error>
 
 namespace gpusa::cli {
 namespace {
 
+// Waits where the stream does not block. Returns false on an error.
+bool write_all(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t done = write(descriptor, bytes.data(), bytes.size());
+    if (done < 0 && errno != EINTR && errno != EAGAIN) return false;
+    if (pollfd waiting{descriptor, POLLOUT, 0}; done < 0) poll(&waiting, 1, -1);
+    bytes.remove_prefix(std::max<ssize_t>(done, 0));
+  }
+  return true;
+}
+
 // Replaces the bar, if one is showing.
 void print_over_bar(const std::string& text, bool is_bar) {
   static std::mutex mutex;
   static bool bar_showing = false;
   const std::lock_guard lock(mutex);
-  std::cerr << (std::exchange(bar_showing, is_bar) ? "\r\x1B[K" + text : text);
+  write_all(STDERR_FILENO, std::exchange(bar_showing, is_bar) ? "\r\x1B[K" + text : text);
 }
 
 std::string clock_time(double seconds) {
@@ -28,6 +41,20 @@ std::string clock_time(double seconds) {
 }
 
 }  // namespace
+
+void occupy_standard_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
+}
+
+bool messages_would_spoil(const std::string& output) {
+  struct stat data{};
+  struct stat messages{};
+  return (output == "-" ? fstat(STDOUT_FILENO, &data) : stat(output.c_str(), &data)) == 0 &&
+         !S_ISCHR(data.st_mode) && fstat(STDERR_FILENO, &messages) == 0 && data.st_dev == messages.st_dev &&
+         data.st_ino == messages.st_ino;
+}
 
 void print_message(std::string_view line) {
   std::string text(line);
@@ -70,12 +97,9 @@ void Table::add(std::uint64_t number) {
 }
 
 void Table::flush() {
-  for (std::string_view left = buffer_; !left.empty();) {
-    const ssize_t done = write(STDOUT_FILENO, left.data(), left.size());
-    if (done < 0 && errno != EINTR)
-      throw IoError("standard output: cannot write: " + std::generic_category().message(errno));
-    left.remove_prefix(std::max<ssize_t>(done, 0));
-  }
+  if (before_flush) before_flush();
+  if (!write_all(STDOUT_FILENO, buffer_))
+    throw IoError("standard output: cannot write: " + std::generic_category().message(errno));
   buffer_.clear();
 }
 

@@ -3,11 +3,19 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <gpusa/options.hpp>
 #include <string>
 #include <string_view>
 
 namespace gpusa::cli {
+
+// Opens a standard stream that is closed, so that no file takes its place, but such that using it still
+// fails.
+void occupy_standard_streams();
+
+// Whether a line on standard error would land among the bytes that go to `output`.
+bool messages_would_spoil(const std::string& output);
 
 // One line, after "gpusa: ". It takes the progress bar's place.
 void print_message(std::string_view line);
@@ -37,6 +45,8 @@ class Table {
     if (buffer_.size() >= capacity) flush();
   }
   void flush();
+
+  std::function<void()> before_flush;
 
  private:
   static constexpr std::size_t capacity = std::size_t{1} << 16;

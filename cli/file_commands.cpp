@@ -27,6 +27,7 @@ void add_sa(CLI::App& app) {
   add_width(command, a->array_file);
   add_choice(command, "--symbol-bytes", a->symbol_bytes, {{"1", 1U}, {"2", 2U}, {"4", 4U}},
              "Of raw input, little-endian, such as token ids");
+  a->invocation.add_force(command);
   a->invocation.add_build_options(command);
   command.footer(
       "Examples:\n  gpusa sa genome.fa.gz -o genome.sa\n  gpusa sa --format raw --symbol-bytes 2 tokens.bin "
@@ -63,6 +64,7 @@ void add_export(CLI::App& app) {
   add_choice(command, "--as", a->array_file.encoding,
              {{"binary", Encoding::binary}, {"text", Encoding::text}, {"npy", Encoding::npy}},
              "The encoding (default: binary)");
+  a->invocation.add_force(command);
   a->invocation.add_limits(command);
   command.footer(
       "Examples:\n  gpusa export genome.gsa sa --as text | head\n  gpusa export genome.gsa lcp --as npy -o "
@@ -83,7 +85,7 @@ void add_verify(CLI::App& app) {
   a->invocation.add_limits(command);
   command.footer("Example:\n  gpusa verify genome.gsa --memory 4G");
   command.callback([a] {
-    a->invocation.run("-", [&](const Options& options) { verify_index(a->index, options); });
+    a->invocation.run("", [&](const Options& options) { verify_index(a->index, options); });
     if (!a->invocation.quiet) print_message(a->index + ": the index is correct");
   });
 }
@@ -99,6 +101,7 @@ void add_build_command(CLI::App& app, Team* team, const std::function<std::vecto
   command.add_flag("--verify", a->index_options.verify, "Verify the index before it gets its name");
   if (team == nullptr)
     command.add_flag("--resume", a->index_options.resume, "Go on from where an interrupted build stopped");
+  a->invocation.add_force(command);
   a->invocation.add_build_options(command);
   command.footer("Examples:\n  " + app.get_name() + " build genome.fa.gz -o genome.gsa --lcp\n  " +
                  app.get_name() + " build reads_1.fq.gz reads_2.fq.gz -o reads.gsa --bwt --memory 4G");

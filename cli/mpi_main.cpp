@@ -1,10 +1,13 @@
 // gpusa-mpi: `gpusa build` on the ranks of an MPI job.
+#include <fcntl.h>
 #include <mpi.h>
+#include <unistd.h>
 
 #include <filesystem>
 #include <gpusa/gpusa.hpp>
 
 #include "cli/commands.hpp"
+#include "cli/console.hpp"
 #include "cli/program.hpp"
 
 namespace {
@@ -33,7 +36,8 @@ class MpiTeam final : public gpusa::Team {
 
   void open(const std::string& path) override {
     path_ = path;
-    check(MPI_File_open(MPI_COMM_WORLD, path.c_str(), MPI_MODE_WRONLY, MPI_INFO_NULL, &file_), "open it");
+    const std::string name = path.find(':') == std::string::npos ? path : alias();
+    check(MPI_File_open(MPI_COMM_WORLD, name.c_str(), MPI_MODE_WRONLY, MPI_INFO_NULL, &file_), "open it");
   }
 
   void write_at(std::uint64_t offset, std::span<const std::byte> bytes) override {
@@ -62,11 +66,29 @@ class MpiTeam final : public gpusa::Team {
   // The other ranks are about to be killed, and cannot clean up.
   void remove_draft() const {
     std::error_code ignored;
-    if (!path_.empty()) std::filesystem::remove(path_, ignored);
+    for (const char* ending : {"", ".lock"}) {
+      if (!path_.empty()) std::filesystem::remove(path_ + ending, ignored);
+    }
   }
 
  private:
   static constexpr std::size_t longest_message = std::size_t{1} << 30;  // MPI counts in an int
+
+  // ROMIO takes what stands before a ':' for a file system's name. A descriptor gives the file a name with
+  // none, and all ranks must use the same.
+  std::string alias() const {
+    const int opened = ::open(path_.c_str(), O_PATH | O_CLOEXEC);
+    if (opened < 0) throw gpusa::IoError(path_ + ": rank " + std::to_string(rank_) + " cannot open it");
+    for (int wanted = opened + 1;;) {
+      const int own = fcntl(opened, F_DUPFD_CLOEXEC, wanted);
+      if (own < 0) throw gpusa::IoError(path_ + ": too many files are open. Choose a name with no ':'.");
+      std::array<int, 2> extremes{own, -own};
+      check(MPI_Allreduce(MPI_IN_PLACE, extremes.data(), 2, MPI_INT, MPI_MAX, MPI_COMM_WORLD), "open it");
+      if (extremes[0] == -extremes[1]) return "/proc/self/fd/" + std::to_string(own);
+      ::close(own);
+      wanted = extremes[0];
+    }
+  }
 
   void check(int status, const char* action) const {
     if (status == MPI_SUCCESS) return;
@@ -88,6 +110,7 @@ class MpiTeam final : public gpusa::Team {
 
 // NOLINTNEXTLINE(bugprone-exception-escape): only a misspelt option table could throw
 int main(int argc, char** argv) {
+  gpusa::cli::occupy_standard_streams();
   int threading = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &threading);
   MpiTeam team;
@@ -100,6 +123,7 @@ int main(int argc, char** argv) {
   gpusa::cli::add_build_command(app, &team, [&] { return team.own_device(); });
   if (const int status = gpusa::cli::run_program(app, argc, argv); status != 0) {
     team.remove_draft();
+    gpusa::cli::end_by_signal_if_any();
     MPI_Abort(MPI_COMM_WORLD, status);
   }
   MPI_Finalize();

@@ -25,11 +25,15 @@ constexpr std::uint64_t uncounted_bytes = 7 * mib;
 constexpr std::uint64_t uncounted_bytes_per_thread = mib / 2;
 
 std::atomic<bool> interrupted = false;
+std::atomic<int> interrupting_signal = 0;
 
 // A second signal ends the process at once.
 void cancel_on_signals() {
   struct sigaction action{};
-  action.sa_handler = [](int) { interrupted = true; };
+  action.sa_handler = [](int number) {
+    interrupting_signal = number;
+    interrupted = true;
+  };
   action.sa_flags = SA_RESETHAND;
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     struct sigaction old{};
@@ -99,23 +103,32 @@ void write_stats(const std::string& path, const Stats& stats) {
   write_file(path, json.dump(2) + '\n');
 }
 
-void check_stats_path(const std::string& path, std::vector<std::string> others, const std::string& output) {
+void check_stats_path(const std::string& path, std::vector<std::string> others, const std::string& output,
+                      bool force) {
   namespace fs = std::filesystem;
   std::error_code error;
   others.push_back(output);
   for (const std::string& other : others) {
-    const bool same = path == "-" ? output == "-"
-                                  : path == other || (fs::is_regular_file(path, error) &&
-                                                      fs::equivalent(path, other, error));
+    const bool same =
+        path == "-" || path == "/dev/stdout"
+            ? output == "-" || output == "/dev/stdout"
+            : path == other || (fs::is_regular_file(path, error) && fs::equivalent(path, other, error));
     if (same)
       throw InvalidArgument(path + ": --stats would overwrite an input or the output. Give it another name.");
   }
+  if (!force && holds_sequences(path))
+    throw InputError(path + ": holds sequences, and --stats would replace it. Give it another name.");
   const fs::path folder = fs::absolute(path, error).parent_path();
   if (path != "-" && !fs::exists(path, error) && access(folder.c_str(), W_OK) != 0)
     throw IoError(path + ": cannot create it. Check the path.");
 }
 
 }  // namespace
+
+void end_by_signal_if_any() {
+  if (const int number = interrupting_signal; number != 0 && std::signal(number, SIG_DFL) != SIG_ERR)
+    std::ignore = raise(number);
+}
 
 int run_program(CLI::App& app, int argc, char** argv) {
   if (std::signal(SIGXFSZ, SIG_IGN) == SIG_ERR || std::signal(SIGPIPE, SIG_DFL) == SIG_ERR) return 1;
@@ -168,23 +181,19 @@ void Invocation::add_limits(CLI::App& command) {
       .add_option_function<std::string>(
           "--memory",
           [this](const std::string& text) {
-            memory_ = parse_size("--memory", text);
-            if (memory_ < least_memory) throw CLI::ValidationError("--memory", "the least is 64M");
+            memory = parse_size("--memory", text);
+            if (memory < least_memory) throw CLI::ValidationError("--memory", "the least is 64M");
           },
           "Bound on the peak resident memory, like 512M or 4G (default: what is free)")
       ->type_name("SIZE");
   command.add_flag("-q,--quiet", quiet, "No progress bar and no notices");
 }
 
-void Invocation::add_build_options(CLI::App& command) {
-  command
-      .add_option("INPUT", inputs.paths,
-                  "FASTA, FASTQ, BAM or raw files, plain or compressed; - is standard input")
-      ->required();
-  std::vector<std::pair<std::string, Algorithm>> algorithms;
-  for (int i = 0; i <= static_cast<int>(Algorithm::external_doubling); ++i)
-    algorithms.emplace_back(to_string(static_cast<Algorithm>(i)), static_cast<Algorithm>(i));
-  add_choice(command, "--algorithm", options.algorithm, algorithms, "The engine (default: auto)");
+void Invocation::add_force(CLI::App& command) {
+  command.add_flag("--force", options.force, "Replace the output even if it holds sequences");
+}
+
+void Invocation::add_means(CLI::App& command) {
   command.add_option_function<std::string>(
       "--device", [this](const std::string& text) { parse_device(text, options); },
       "auto, cpu, cuda, or a list like cuda:0,1 (default: auto)");
@@ -198,10 +207,31 @@ void Invocation::add_build_options(CLI::App& command) {
   command.add_option("--tmp-dir", options.tmp_dir, "For temporary files (default: beside the output)")
       ->check(CLI::ExistingDirectory.description(""))
       ->type_name("DIR");
+  command.add_option("--stats", stats_path, "Write the run's figures as JSON")->type_name("FILE");
+}
+
+void Invocation::add_build_options(CLI::App& command) {
+  needs_inputs_ = true;
+  command.add_option("INPUT", inputs.paths,
+                     "Sequence files or raw text, plain, compressed or in archives; - is standard input");
+  command.add_option("--input-list", input_lists_, "A file that names further inputs, one a line")
+      ->allow_extra_args(false)
+      ->type_name("FILE");
+  std::vector<std::pair<std::string, Algorithm>> algorithms;
+  for (int i = 0; i <= static_cast<int>(Algorithm::external_doubling); ++i)
+    algorithms.emplace_back(to_string(static_cast<Algorithm>(i)), static_cast<Algorithm>(i));
+  add_choice(command, "--algorithm", options.algorithm, algorithms, "The engine (default: auto)");
+  add_means(command);
   add_choice(command, "--format", inputs.format,
              {{"auto", Format::automatic},
               {"fasta", Format::fasta},
               {"fastq", Format::fastq},
+              {"genbank", Format::genbank},
+              {"embl", Format::embl},
+              {"2bit", Format::two_bit},
+              {"gff3", Format::gff3},
+              {"gfa", Format::gfa},
+              {"sam", Format::sam},
               {"bam", Format::bam},
               {"raw", Format::raw}},
              "auto decides by content; raw takes the bytes as they are");
@@ -209,20 +239,31 @@ void Invocation::add_build_options(CLI::App& command) {
   add_choice(command, "--lcp-method", options.lcp_method,
              {{"auto", LcpMethod::automatic}, {"phi", LcpMethod::phi}, {"induced", LcpMethod::induced}},
              "How sais finds the LCP array");
-  command.add_option("--stats", stats_path, "Write the run's figures as JSON")->type_name("FILE");
+}
+
+void Invocation::add_listed_inputs(const std::string& output) {
+  for (const std::string& list : input_lists_) {
+    for (const std::string& written : {output, stats_path}) {
+      if (std::error_code error; std::filesystem::equivalent(list, written, error))
+        throw InputError(list + ": is both the list of inputs and an output. Give the output another name.");
+    }
+    for (std::string& path : read_input_list(list)) inputs.paths.push_back(std::move(path));
+  }
+  if (needs_inputs_ && inputs.paths.empty()) throw CLI::RequiredError("INPUT");
 }
 
 void Invocation::run(const std::string& output, const std::function<void(const Options&)>& call) {
-  if (!stats_path.empty()) check_stats_path(stats_path, inputs.paths, output);
-  if (memory_ != 0) {
+  add_listed_inputs(output);
+  if (!stats_path.empty()) check_stats_path(stats_path, inputs.paths, output, options.force);
+  if (memory != 0) {
     // Threads' own costs may take an eighth of the budget. Freed blocks go back to the system at once.
-    options.threads = static_cast<unsigned>(
-        std::min<std::uint64_t>(options.threads != 0 ? options.threads : default_threads(),
-                                memory_ / 8 / uncounted_bytes_per_thread));
+    options.threads = static_cast<unsigned>(std::min<std::uint64_t>(
+        options.threads != 0 ? options.threads : default_threads(), memory / 8 / uncounted_bytes_per_thread));
     mallopt(M_MMAP_THRESHOLD, mib / 4);  // NOLINT(concurrency-mt-unsafe): no thread runs yet
-    options.memory = memory_ - std::min(memory_ / 2, own_bytes("VmRSS:") + uncounted_bytes +
-                                                         options.threads * uncounted_bytes_per_thread);
+    options.memory = memory - std::min(memory / 2, own_bytes("VmRSS:") + uncounted_bytes +
+                                                       options.threads * uncounted_bytes_per_thread);
   }
+  quiet |= messages_would_spoil(output);
   Stats stats;
   ProgressBar bar;
   options.stats = &stats;

@@ -10,6 +10,9 @@ namespace gpusa::cli {
 // Parses, runs the chosen command, and prints any error. 0: done, 1: failed, 2: wrong usage.
 int run_program(CLI::App& app, int argc, char** argv);
 
+// If a signal has interrupted the command, the process ends by it, so that a shell's loop stops too.
+void end_by_signal_if_any();
+
 // A whole number in decimal, and nothing else.
 CLI::Validator whole_number(std::uint64_t least, std::uint64_t most);
 
@@ -35,11 +38,14 @@ class Invocation {
  public:
   // --threads, --memory and --quiet.
   void add_limits(CLI::App& command);
+  // Those, the devices, --tmp-dir and --stats.
+  void add_means(CLI::App& command);
+  void add_force(CLI::App& command);
   // The inputs, and all options of a build.
   void add_build_options(CLI::App& command);
 
   // Runs the call within the budget, with progress, and with SIGINT and SIGTERM as cancellation. Then writes
-  // --stats.
+  // --stats. `output` is empty if there is none.
   void run(const std::string& output, const std::function<void(const Options&)>& call);
 
   Inputs inputs;
@@ -47,8 +53,13 @@ class Invocation {
   bool quiet = false;
   std::string stats_path;
 
+  std::uint64_t memory = 0;  // of the whole process
+
  private:
-  std::uint64_t memory_ = 0;
+  void add_listed_inputs(const std::string& output);
+
+  bool needs_inputs_ = false;
+  std::vector<std::string> input_lists_;
 };
 
 }  // namespace gpusa::cli

@@ -1,4 +1,6 @@
 // The commands that ask an index.
+#include <filesystem>
+#include <gpusa/error.hpp>
 #include <gpusa/index.hpp>
 
 #include "cli/commands.hpp"
@@ -44,22 +46,61 @@ void for_each_batch(const Arguments& arguments, const Index& index,
 
 std::string_view strand(bool reverse) { return reverse ? "-" : "+"; }
 
+// Says why patterns have no hit, where their characters are the cause: for the first few, and then their
+// number.
+class Absences {
+ public:
+  Absences(const Arguments& arguments, const Index& index) : a_(arguments), index_(index) {}
+
+  void note(std::string_view name, std::string_view pattern) {
+    std::error_code error;
+    const bool names_a_file = a_.file.empty() && std::filesystem::is_regular_file(pattern, error);
+    const std::string why = names_a_file
+                                ? "it is taken as a pattern; to read queries from that file, put -f before it"
+                                : index_.explain_absence(pattern, a_.search);
+    if (!why.empty() && ++count_ <= most_shown)
+      print_message(std::string(name.substr(0, longest_name)) + ": no hit, since " + why);
+  }
+
+  void finish() const {
+    if (count_ > most_shown)
+      print_message(std::to_string(count_ - most_shown) +
+                    " more patterns have no hit because of their characters");
+  }
+
+ private:
+  static constexpr std::uint64_t most_shown = 5;
+  static constexpr std::size_t longest_name = 100;
+
+  const Arguments& a_;
+  const Index& index_;
+  std::uint64_t count_ = 0;
+};
+
 void print_counts(const Arguments& a, const Index& index, Table& table) {
+  Absences absences(a, index);
   for_each_batch(a, index, [&](Views names, Views patterns) {
     const std::vector<std::uint64_t> counts = index.count_each(patterns, a.search);
-    for (std::size_t i = 0; i < counts.size(); ++i) table.row(names[i], counts[i]);
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      table.row(names[i], counts[i]);
+      if (counts[i] == 0) absences.note(names[i], patterns[i]);
+    }
   });
+  absences.finish();
 }
 
 void print_hits(const Arguments& a, const Index& index, Table& table) {
+  Absences absences(a, index);
   for_each_batch(a, index, [&](Views names, Views patterns) {
     const auto print = [&](std::size_t i, std::span<const Hit> hits) {
+      if (hits.empty() && a.search.max_hits > 0) absences.note(names[i], patterns[i]);
       for (const auto& [locus, reverse, mismatches] : hits)
         table.row(index.record(locus.record).name, locus.start, locus.start + patterns[i].size(), names[i],
                   mismatches, strand(reverse));
     };
     index.locate_each(patterns, print, a.search);
   });
+  absences.finish();
 }
 
 void print_mems(const Arguments& a, const Index& index, Table& table) {
@@ -89,8 +130,16 @@ struct Command {
       if (print != print_repeats && arguments->patterns.empty() && arguments->file.empty())
         throw CLI::ValidationError("give a pattern, or a file of queries with -f");
       if (std::ranges::count(arguments->patterns, "") > 0) throw CLI::ValidationError("a pattern is empty");
+      for (const std::string& input : {arguments->index, arguments->file}) {
+        if (std::error_code error; std::filesystem::is_regular_file(input, error) &&
+                                   std::filesystem::equivalent(input, "/dev/stdout", error))
+          throw InputError(input + ": is both an input and the output. Redirect the output to another file.");
+      }
+      survive_truncated_indexes();
+      const Index index(arguments->index);
       Table table;
-      print(*arguments, Index(arguments->index), table);
+      table.before_flush = [&] { index.check_unchanged(); };
+      print(*arguments, index, table);
       table.flush();
     });
   }
@@ -106,11 +155,15 @@ struct Command {
 
   void add_patterns() {
     CLI::Option* patterns = options.add_option("PATTERN", a->patterns);
-    options.add_option("-f,--file", a->file, "Queries: FASTA, FASTQ, BAM or one a line; - is standard input")
+    options
+        .add_option("-f,--file", a->file,
+                    "Queries: a sequence file, TSV, CSV or one a line; - is standard input")
         ->excludes(patterns)
         ->type_name("QUERIES");
     options.add_option("--mismatches", a->search.mismatches, "Find every hit within this Hamming distance")
         ->transform(whole_number(0, 65535));
+    options.add_flag("--degenerate", a->search.degenerate,
+                     "An IUPAC code matches each base that it stands for");
     add_strands_and_threads();
   }
 
@@ -145,7 +198,8 @@ void add_query_commands(CLI::App& app) {
                "Prints: record, start, query, query_start, length, strand\n\nExample:\n  gpusa mems "
                "genome.gsa contigs.fa --min-length 20 --both-strands",
                print_mems);
-  mems.options.add_option("QUERIES", mems.a->file, "FASTA, FASTQ, BAM or one a line; - is standard input")
+  mems.options
+      .add_option("QUERIES", mems.a->file, "A sequence file, TSV, CSV or one a line; - is standard input")
       ->required();
   mems.add_min_length();
   mems.add_strands_and_threads();

@@ -26,7 +26,9 @@ void print_info(const Index& index, bool as_json) {
                     {"lcp", info.has_lcp},
                     {"bwt", info.has_bwt},
                     {"file_bytes", info.file_bytes}};
+  survive_truncated_indexes();
   Table table;
+  table.before_flush = [&] { index.check_unchanged(); };
   if (!as_json) {
     for (const auto& field : fields.items())
       table.row(field.key(),

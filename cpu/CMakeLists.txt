@@ -67,11 +67,10 @@ if(NOT GPUSA_FILES)
   return()
 endif()
 
-find_package(ZLIB REQUIRED)
-find_package(LibLZMA REQUIRED)
+find_package(BZip2 REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(GPUSA_CODECS REQUIRED IMPORTED_TARGET GLOBAL libzstd libxxhash>=0.8)
-set(file_links ZLIB::ZLIB LibLZMA::LibLZMA PkgConfig::GPUSA_CODECS)
+pkg_check_modules(GPUSA_CODECS REQUIRED IMPORTED_TARGET GLOBAL ${GPUSA_CODEC_MODULES})
+set(file_links BZip2::BZip2 PkgConfig::GPUSA_CODECS)
 
 add_library(
   gpusa_file_objects OBJECT
@@ -88,18 +87,40 @@ add_library(
   index/mapped_index.cpp
   index/merge.cpp
   index/prefix_table.cpp
+  platform/mapping.cpp
   platform/output_file.cpp
+  query/matching.cpp
   query/mems.cpp
   query/repeats.cpp
   query/search.cpp
+  query/seeds.cpp
   query/suffix_tree.cpp
-  read/bam.cpp
+  read/archive.cpp
   read/byte_stream.cpp
   read/decompress.cpp
-  read/fastx.cpp
+  read/formats/bam.cpp
+  read/formats/embl.cpp
+  read/formats/fasta.cpp
+  read/formats/fastq.cpp
+  read/formats/flat_file.cpp
+  read/formats/foreign.cpp
+  read/formats/genbank.cpp
+  read/formats/gfa.cpp
+  read/formats/gff3.cpp
+  read/formats/lines.cpp
+  read/formats/query_table.cpp
+  read/formats/recognise.cpp
+  read/formats/sam.cpp
+  read/formats/table_layout.cpp
+  read/formats/text_parser.cpp
+  read/formats/two_bit.cpp
+  read/gzip.cpp
   read/input_reader.cpp
   read/record_table.cpp
-  read/sequence_file.cpp)
+  read/sequence_file.cpp
+  read/text_encoding.cpp
+  read/unpacker.cpp)
+gpusa_optimise_lightly(read/formats/foreign.cpp read/formats/recognise.cpp read/formats/table_layout.cpp)
 gpusa_configure(gpusa_file_objects)
 target_link_libraries(gpusa_file_objects PUBLIC ${file_links})
 

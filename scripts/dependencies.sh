@@ -5,8 +5,8 @@ set -euo pipefail
 packages=()
 for purpose in "$@"; do
   case $purpose in
-    build) packages+=(g++ cmake make ninja-build pkg-config libtbb-dev zlib1g-dev liblzma-dev libzstd-dev libxxhash-dev
-      libcli11-dev nlohmann-json3-dev) ;;
+    build) packages+=(g++ cmake make ninja-build pkg-config libtbb-dev libarchive-dev libbz2-dev libdeflate-dev
+      libisal-dev liblzma-dev libzstd-dev libxxhash-dev libcli11-dev nlohmann-json3-dev) ;;
     mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
     deb) packages+=(dpkg-dev file) ;;
     test) packages+=(libgtest-dev librapidcheck-dev libdivsufsort-dev python3-pytest python3-numpy time git zstd tabix

@@ -1,4 +1,5 @@
 #include <array>
+#include <cstring>
 #include <gpusa/arrays.hpp>
 
 #include "cpu/api/c_api.hpp"
@@ -8,10 +9,19 @@ namespace {
 
 thread_local std::array<char, 1024> last_error;
 
-Options translate(const gpusa_options* given) {
-  if (given == nullptr) return {};
-  if (given->size < sizeof(gpusa_options))
+// A program that was compiled against an earlier header passes a shorter struct, whose missing fields are 0.
+gpusa_options completed(const gpusa_options* given) {
+  constexpr std::size_t first_released_size = offsetof(gpusa_options, notice);
+  std::size_t size = 0;
+  std::memcpy(&size, given, sizeof size);
+  if (size < first_released_size || size % sizeof(void*) != 0)
     throw InvalidArgument("the options were not started from GPUSA_OPTIONS_INIT");
+  gpusa_options whole{};
+  std::memcpy(&whole, given, std::min(size, sizeof whole));
+  return whole;
+}
+
+Options translate(const gpusa_options* given) {
   if (given->algorithm > GPUSA_ALGORITHM_EXTERNAL_DOUBLING || given->device > GPUSA_DEVICE_CUDA)
     throw InvalidArgument("there is no such algorithm or device");
   Options options{.algorithm = static_cast<Algorithm>(given->algorithm),
@@ -21,6 +31,11 @@ Options translate(const gpusa_options* given) {
                   .memory = given->memory,
                   .device_memory = given->device_memory,
                   .tmp_dir = given->tmp_dir != nullptr ? given->tmp_dir : ""};
+  options.force = given->force != 0;
+  if (given->notice != nullptr)
+    options.notice = [given](std::string_view line) {
+      given->notice(std::string(line).c_str(), given->user);
+    };
   if (given->progress == nullptr) return options;
   options.progress = [given](const Progress& progress) {
     if (given->progress(std::string(progress.phase).c_str(), progress.fraction, given->user) != 0)
@@ -61,7 +76,8 @@ gpusa_status build(const uint8_t* text, size_t n, Entry* sa, Entry* lcp, const g
 
 gpusa_status guarded(const gpusa_options* options, FunctionRef<void(const Options&)> body) noexcept {
   try {
-    body(translate(options));
+    const gpusa_options whole = options != nullptr ? completed(options) : gpusa_options{};
+    body(translate(&whole));
     return GPUSA_OK;
   } catch (const std::exception& error) {
     last_error[std::string_view(error.what()).copy(last_error.data(), last_error.size() - 1)] = 0;

@@ -23,7 +23,26 @@ gpusa_status query(const gpusa_index* index, const F& body) {
   return guarded(nullptr, [&](const Options&) { body(required(index)->index); });
 }
 
+gpusa_status count_hits(const gpusa_index* index, const char* pattern, size_t length,
+                        const SearchOptions& options, uint64_t* count) {
+  return query(index, [&](const Index& open) {
+    *required(count) = open.count({required(pattern, length), length}, options);
+  });
+}
+
+gpusa_status locate_hits(const gpusa_index* index, const char* pattern, size_t length,
+                         const SearchOptions& options, gpusa_hit* hits, size_t* count) {
+  return query(index, [&](const Index& open) {
+    gpusa_hit* next = required(hits, options.max_hits);
+    for (const Hit& hit : open.locate({required(pattern, length), length}, options))
+      *next++ = {hit.locus.record, hit.locus.start, hit.mismatches, hit.reverse ? 1U : 0U};
+    *required(count) = next - hits;
+  });
+}
+
 }  // namespace
+
+void gpusa_survive_truncated_indexes() { survive_truncated_indexes(); }
 
 gpusa_status gpusa_build_index(const char* const* inputs, size_t input_count, const char* output,
                                unsigned with, const gpusa_options* options) {
@@ -72,20 +91,23 @@ gpusa_status gpusa_index_record(const gpusa_index* index, uint64_t record, const
 
 gpusa_status gpusa_index_count(const gpusa_index* index, const char* pattern, size_t length,
                                unsigned mismatches, int both_strands, uint64_t* count) {
-  return query(index, [&](const Index& open) {
-    *required(count) = open.count({required(pattern, length), length}, {both_strands != 0, mismatches});
-  });
+  return count_hits(index, pattern, length, {both_strands != 0, mismatches}, count);
 }
 
 gpusa_status gpusa_index_locate(const gpusa_index* index, const char* pattern, size_t length,
                                 unsigned mismatches, int both_strands, gpusa_hit* hits, size_t capacity,
                                 size_t* count) {
-  return query(index, [&](const Index& open) {
-    gpusa_hit* next = required(hits, capacity);
-    for (const Hit& hit :
-         open.locate({required(pattern, length), length}, {both_strands != 0, mismatches, capacity})) {
-      *next++ = {hit.locus.record, hit.locus.start, hit.mismatches, hit.reverse ? 1U : 0U};
-    }
-    *required(count) = next - hits;
-  });
+  return locate_hits(index, pattern, length, {both_strands != 0, mismatches, capacity}, hits, count);
+}
+
+gpusa_status gpusa_index_count_degenerate(const gpusa_index* index, const char* pattern, size_t length,
+                                          unsigned mismatches, int both_strands, uint64_t* count) {
+  return count_hits(index, pattern, length,
+                    {.both_strands = both_strands != 0, .mismatches = mismatches, .degenerate = true}, count);
+}
+
+gpusa_status gpusa_index_locate_degenerate(const gpusa_index* index, const char* pattern, size_t length,
+                                           unsigned mismatches, int both_strands, gpusa_hit* hits,
+                                           size_t capacity, size_t* count) {
+  return locate_hits(index, pattern, length, {both_strands != 0, mismatches, capacity, 0, true}, hits, count);
 }

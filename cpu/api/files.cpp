@@ -1,14 +1,45 @@
 // The shorter entry points of gpusa/files.hpp.
+#include <filesystem>
 #include <gpusa/files.hpp>
 
 #include "cpu/build/build.hpp"
 #include "cpu/index/array_writer.hpp"
 #include "cpu/index/index_file.hpp"
 #include "cpu/read/input_reader.hpp"
+#include "cpu/read/line_scanner.hpp"
 
 namespace gpusa {
 
 using namespace detail;
+
+std::vector<std::string> read_input_list(const std::string& path) {
+  namespace fs = std::filesystem;
+  constexpr u64 longest_path = 4096;
+  std::vector<std::string> paths;
+  Context::run({}, 0, [&](Context& context) {
+    const File file = File::open_to_read(path);
+    try {
+      LineScanner scanner(
+          stream_of([&](std::span<u8> to) { return file.read_some(context, to.data(), to.size()); }));
+      for (std::string line; scanner.read_line(line, longest_path);) {
+        std::error_code error;
+        if (std::ranges::any_of(line, [](u8 c) { return c < ' ' && c != '\t'; }) ||
+            (line.starts_with('>') && !fs::exists(line, error)))
+          throw Malformed("this is no list of file names. Name it as an input instead.");
+        const std::string name(fs::exists(line, error) ? line : trimmed(line, " \t\""));
+        const fs::path beside = fs::path(path).parent_path() / name;
+        if (name.empty() || (name[0] == '#' && !fs::exists(name, error))) continue;
+        paths.push_back(!fs::exists(name, error) && fs::exists(beside, error) ? beside.string() : name);
+      }
+      if (paths.empty()) throw Malformed("the list is empty. Check the step that made it.");
+    } catch (const Malformed& fault) {
+      throw InputError(file.name() + ": " + fault.what());
+    }
+  });
+  return paths;
+}
+
+bool holds_sequences(const std::string& path) { return is_sequence_file(path); }
 
 void write_suffix_array(const Inputs& inputs, const ArrayFile& output, unsigned symbol_bytes,
                         const Options& options) {
@@ -19,7 +50,7 @@ void write_suffix_array(const Inputs& inputs, const ArrayFile& output, unsigned 
   check_options(options, symbol_bytes);
   const Inputs actual{inputs.paths, symbol_bytes > 1 ? Format::raw : inputs.format};
   Context::run(options, Context::unknown_size, [&](Context& context) {
-    InputReader reader(context, actual, output.path);
+    InputReader reader(context, actual, {output.path});
     ArrayWriter writer(context, output);
     StoredText text(context, reader.text_limit());
     reader.read(nullptr, 0, [&](std::span<const u8> piece) { text.append(piece); });
@@ -51,8 +82,9 @@ void export_array(const std::string& index, Array array, const ArrayFile& output
     const Section section = std::array{Section::sa, Section::lcp, Section::bwt, Section::text}.at(
         static_cast<std::size_t>(array));
     stored.require(section);
-    if (file.is_same_as(output.path))
+    if (file.is_same_as(output.path == "-" ? "/dev/stdout" : output.path))
       throw InputError(index + ": is both the index and the output. Give the output another name.");
+    refuse_to_replace_sequences(context, output.path);
     ArrayWriter writer(context, output);
     context.begin_phase("write", stored.layout[section].bytes);
     if (array == Array::bwt || array == Array::text) {
@@ -86,17 +118,19 @@ void read_queries(const std::string& path,
                   const Options& options) {
   Context::run(options, 0, [&](Context& context) {
     context.begin_phase("read");
-    SequenceFile file(context, File::open_to_read(path), Format::automatic, SequenceFile::Other::lines,
+    SequenceFile file(context, File::open_to_read(path), {Format::automatic, Otherwise::queries},
                       context.budget());
     std::vector<u8> sequence(4 * kib);
     std::string name;
-    for (u64 number = 1; file.next_record(name); ++number) {
+    u64 number = 1;
+    for (; file.next_record(name); ++number) {
       u64 size = 0;
       while ((size += file.read(std::span(sequence).subspan(size))) == sequence.size())
         sequence.resize(2 * size);
       take(name.empty() ? std::to_string(number) : name,
            {reinterpret_cast<const char*>(sequence.data()), size});
     }
+    if (number == 1) context.notice(file.name() + ": has no queries");
   });
 }
 

@@ -32,7 +32,10 @@ unsigned choose_threads(const Options& options, u64 symbols) {
     if (const auto spare = spare_address_space())
       threads = std::min(threads, 1 + *spare / 4 / address_space_per_thread);
   }
-  return static_cast<unsigned>(threads);
+  if (threads == 1) return 1;
+  const auto running = static_cast<unsigned>(std::min<u64>(threads, most_arena_threads()));
+  const unsigned startable = startable_threads(running);
+  return startable < running ? startable : static_cast<unsigned>(threads);
 }
 
 }  // namespace
@@ -138,6 +141,7 @@ void Context::finish() {
   stats.serial_seconds = stopwatch_seconds_[0] - stopwatch_seconds_[1];
   for (const auto& phase : stats.seconds) stats.serial_seconds += phase.second;
   if (stats.threads == 0) stats.threads = threads_;
+  if (stats.threads > 1) stats.threads = std::min(stats.threads, most_arena_threads());
   stats.peak_host_bytes = memory_->peak();
   stats.temp_bytes_written = temp_bytes_written;
   stats.temp_bytes_read = temp_bytes_read;

@@ -47,14 +47,21 @@ std::string folder_of(const std::string& path) {
   return slash == std::string::npos ? "." : path.substr(0, std::max<std::size_t>(slash, 1));
 }
 
-void require_disk(const std::string& folder, u64 bytes) {
+void require_disk(const std::string& path, u64 bytes, const std::string& name) {
   struct statvfs status{};
-  if (statvfs(folder.c_str(), &status) != 0) throw_io_error(folder, "use the folder");
+  if (statvfs(path.c_str(), &status) != 0) throw_io_error(name, "find its free space");
   const u64 free = u64{status.f_bavail} * status.f_frsize;
   if (status.f_blocks != 0 && free < bytes) {  // some network file systems report no size at all
-    throw IoError(folder + ": needs " + format_size(bytes) + " of disk, but only " + format_size(free) +
+    throw IoError(name + ": needs " + format_size(bytes) + " of disk, but only " + format_size(free) +
                   " is free. Free some space, or use another disk.");
   }
+}
+
+File::File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {
+  if (descriptor < 0 || descriptor > STDERR_FILENO) return;
+  descriptor_ = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+  close(descriptor);
+  if (descriptor_ < 0) throw_io_error(name_, "open it");
 }
 
 File::~File() {
@@ -80,6 +87,12 @@ bool File::is_same_as(const std::string& path) const {
 }
 
 u64 File::size() const { return status_of(*this).st_size; }
+
+File::Version File::version() const {
+  const struct stat status = status_of(*this);
+  return {static_cast<u64>(status.st_size),
+          static_cast<u64>(status.st_mtim.tv_sec) * 1'000'000'000 + status.st_mtim.tv_nsec};
+}
 
 u64 File::read_some(const Context& context, void* to, u64 bytes) const {
   for (;;) {
@@ -176,7 +189,7 @@ void TempFile::discard(u64 offset, u64 bytes) const {
 
 void announce_temporary_disk(Context& context, u64 bytes) {
   const std::string folder = TempFile::folder(context);
-  require_disk(folder, bytes + context.disk_promised);
+  require_disk(folder, bytes + context.disk_promised, folder);
   context.notice("sorting needs up to " + format_size(bytes) + " of temporary disk in " + folder);
 }
 

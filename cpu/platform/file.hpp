@@ -14,14 +14,14 @@ namespace gpusa::detail {
 // The folder that holds `path`.
 std::string folder_of(const std::string& path);
 
-// Throws unless the folder's file system has `bytes` free.
-void require_disk(const std::string& folder, u64 bytes);
+// Throws unless the file system of `path` has `bytes` free. Messages call it `name`.
+void require_disk(const std::string& path, u64 bytes, const std::string& name);
 
 class File {
  public:
   File() = default;
-  // Takes over the descriptor.
-  File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+  // Takes over the descriptor, and moves it out of the place of a standard stream that is closed.
+  File(int descriptor, std::string name);
   File(File&& other) noexcept
       : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
   File& operator=(File&& other) noexcept {
@@ -41,6 +41,11 @@ class File {
   bool is_regular() const;
   bool is_same_as(const std::string& path) const;
   u64 size() const;
+  struct Version {
+    u64 bytes;
+    u64 modified;  // in nanoseconds
+  };
+  Version version() const;
 
   // Reads what there is, up to `bytes`; 0 at the end. A wait on a pipe ends if the call is cancelled.
   u64 read_some(const Context& context, void* to, u64 bytes) const;

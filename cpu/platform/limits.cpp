@@ -1,13 +1,17 @@
 #include "cpu/platform/limits.hpp"
 
+#include <pthread.h>
 #include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <fstream>
+#include <mutex>
 #include <sstream>
 #include <thread>
+#include <vector>
 
 #include "cpu/platform/memory.hpp"
 
@@ -27,10 +31,10 @@ std::optional<u64> number_in(const std::string& path, int index = 0) {
 }
 
 // From a file of lines like "VmRSS: 100 kB".
-std::optional<u64> bytes_named(const char* path, std::string_view name) {
+std::optional<u64> bytes_named(const std::string& path, std::string_view name, u64 unit = kib) {
   std::ifstream file(path);
   for (std::string line; std::getline(file, line);) {
-    if (line.starts_with(name)) return std::stoull(line.substr(name.size())) * kib;
+    if (line.starts_with(name)) return std::stoull(line.substr(name.size())) * unit;
   }
   return {};
 }
@@ -47,9 +51,19 @@ std::optional<u64> cpus_of(std::optional<u64> quota, std::optional<u64> period) 
   return std::max<u64>(1, divide_up(*quota, *period));
 }
 
-const CgroupLimits& own_cgroup() {
-  static const CgroupLimits limits = read_cgroup_limits();
-  return limits;
+// Past memory.high a group is not killed, but slowed to a crawl.
+std::optional<u64> memory_left_in(const std::string& folder) {
+  std::optional<u64> limit;
+  for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"})
+    tighten(limit, number_in(folder + name));
+  if (!limit) return {};
+  std::optional<u64> used = number_in(folder + "memory.current");
+  const std::string prefix = used ? "" : "total_";
+  if (!used) used = number_in(folder + "memory.usage_in_bytes");
+  u64 cache = 0;
+  for (const char* name : {"active_file ", "inactive_file ", "slab_reclaimable "})
+    cache += bytes_named(folder + "memory.stat", prefix + name, 1).value_or(0);
+  return minus_or_zero(*limit, minus_or_zero(used.value_or(0), cache));
 }
 
 }  // namespace
@@ -64,8 +78,7 @@ CgroupLimits read_cgroup_limits(const std::string& membership, const std::string
     const std::string root = mount + '/' + line.substr(first + 1, second - first - 1);
     for (std::string path = line.substr(second + 1);; path.erase(path.rfind('/'))) {
       const std::string folder = root + path + '/';
-      tighten(limits.memory, number_in(folder + "memory.max"));
-      tighten(limits.memory, number_in(folder + "memory.limit_in_bytes"));
+      tighten(limits.memory, memory_left_in(folder));
       tighten(limits.cpus, cpus_of(number_in(folder + "cpu.max"), number_in(folder + "cpu.max", 1)));
       tighten(limits.cpus,
               cpus_of(number_in(folder + "cpu.cfs_quota_us"), number_in(folder + "cpu.cfs_period_us")));
@@ -80,7 +93,33 @@ unsigned available_threads() {
   const unsigned cpus = sched_getaffinity(0, sizeof allowed, &allowed) == 0
                             ? CPU_COUNT(&allowed)
                             : std::thread::hardware_concurrency();
-  return std::max(1U, std::min(cpus, own_cgroup().cpus.value_or(cpus)));
+  static const std::optional<unsigned> quota = read_cgroup_limits().cpus;
+  return std::max(1U, std::min(cpus, quota.value_or(cpus)));
+}
+
+// oneTBB ends the process if it cannot start a worker, so as many are tried first, and one to spare. Its
+// workers stay, so what has been shown once holds.
+unsigned startable_threads(unsigned wanted) {
+  static std::atomic<unsigned> shown = 1;
+  if (wanted <= shown) return wanted;
+  std::mutex gate;
+  std::vector<pthread_t> threads;
+  threads.reserve(wanted);
+  pthread_attr_t small_stack;
+  pthread_attr_init(&small_stack);
+  pthread_attr_setstacksize(&small_stack, 2 * mib);
+  const auto wait = [](void* closed) -> void* {
+    const std::lock_guard lock(*static_cast<std::mutex*>(closed));
+    return nullptr;
+  };
+  gate.lock();
+  for (pthread_t thread{};
+       threads.size() < wanted && pthread_create(&thread, &small_stack, wait, &gate) == 0;)
+    threads.push_back(thread);
+  gate.unlock();
+  for (const pthread_t thread : threads) pthread_join(thread, nullptr);
+  pthread_attr_destroy(&small_stack);
+  return shown = std::max(shown.load(), static_cast<unsigned>(threads.size()));
 }
 
 std::optional<u64> spare_address_space() {
@@ -99,7 +138,9 @@ u64 available_memory() {
   std::optional<u64> bytes =
       static_cast<u64>(sysconf(_SC_PHYS_PAGES)) * static_cast<u64>(sysconf(_SC_PAGESIZE));
   tighten(bytes, bytes_named("/proc/meminfo", "MemAvailable:"));
-  if (const auto limit = own_cgroup().memory) tighten(bytes, minus_or_zero(*limit, own_bytes("VmRSS:")));
+  // A group that is full still gets a build that can run.
+  constexpr u64 least_in_a_cgroup = 32 * mib;
+  if (const auto left = read_cgroup_limits().memory) tighten(bytes, std::max(*left, least_in_a_cgroup));
   tighten(bytes, spare_address_space());
   return *bytes;
 }

@@ -9,7 +9,7 @@
 namespace gpusa::detail {
 
 struct CgroupLimits {
-  std::optional<u64> memory;
+  std::optional<u64> memory;  // that is left, once the page cache has given way
   std::optional<unsigned> cpus;
 };
 
@@ -19,6 +19,9 @@ CgroupLimits read_cgroup_limits(const std::string& membership = "/proc/self/cgro
 
 // By CPU affinity and the cgroup's quota.
 unsigned available_threads();
+
+// Up to `wanted`, the caller's own included: as many as `ulimit -u` and the cgroup let run at once.
+unsigned startable_threads(unsigned wanted);
 
 // What `ulimit -v` and `ulimit -d` leave, if either is set.
 std::optional<u64> spare_address_space();

@@ -3,9 +3,12 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <charconv>
 #include <filesystem>
 
 namespace gpusa::detail {
@@ -21,13 +24,60 @@ File without_blocking(File file) {
   return descriptor < 0 ? std::move(file) : File(descriptor, file.name());
 }
 
+// The descriptor of ours that a name such as /dev/stderr stands for, or -1.
+int descriptor_named(const std::string& path) {
+  if (path == "-" || path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stderr") return STDERR_FILENO;
+  int descriptor = -1;
+  for (const std::string& folder : {std::string("/dev/fd/"), std::string("/proc/self/fd/"),
+                                    "/proc/" + std::to_string(getpid()) + "/fd/"}) {
+    if (path.starts_with(folder))
+      std::from_chars(path.data() + folder.size(), path.data() + path.size(), descriptor);
+  }
+  return descriptor;
+}
+
+// Also to a file that is not there yet.
+std::string follow_links(std::string path) {
+  namespace fs = std::filesystem;
+  constexpr int most_links = 40;  // as in the kernel
+  std::error_code error;
+  for (int links = 0; descriptor_named(path) < 0 && fs::is_symlink(path, error); ++links) {
+    if (links == most_links) throw IoError(path + ": its links form a loop. Choose another name.");
+    path = fs::path(path).parent_path() / fs::read_symlink(path, error);
+  }
+  return path;
+}
+
+// A descriptor is shared, not opened anew, so that a log keeps what others write before and after.
 File open_stream(const std::string& path) {
   const std::string name = path == "-" ? "standard output" : path;
-  const int descriptor = path == "-" ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
-                                     : open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
+  const int own = descriptor_named(follow_links(path));
+  const int descriptor =
+      own >= 0 ? fcntl(own, F_DUPFD_CLOEXEC, 0) : open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
   if (descriptor < 0) throw_io_error(name, "open it to write");
-  return without_blocking({descriptor, name});
+  File file(descriptor, name);
+  if ((fcntl(file.descriptor(), F_GETFL) & O_ACCMODE) == O_RDONLY)
+    throw IoError(name + ": is not open for writing");
+  return without_blocking(std::move(file));
 }
+
+// Some network file systems have no locks; only one that is held counts.
+bool try_to_lock(const File& file) {
+  return flock(file.descriptor(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
+// A draft starts with an index's header, or with the empty page that is kept for it.
+bool is_a_draft(const File& file) {
+  struct stat status{};
+  if (fstat(file.descriptor(), &status) != 0 || !S_ISREG(status.st_mode) || status.st_nlink > 1) return false;
+  std::string start(std::min<u64>(status.st_size, 4 * kib), 0);
+  file.read_at(0, start.data(), start.size());
+  return start.starts_with("\x89GSA") || start.starts_with("\x89gsa") ||
+         start.find_first_not_of('\0') == std::string::npos;
+}
+
+mode_t mode_to_create(const std::string& target) { return access(target.c_str(), F_OK) == 0 ? 0600 : 0666; }
 
 }  // namespace
 
@@ -35,52 +85,99 @@ std::string OutputFile::final_path(const std::string& path) {
   namespace fs = std::filesystem;
   std::error_code error;
   if (path.empty()) throw InvalidArgument("the output has no name");
-  if (path == "-" || path == "/dev/stdout" || path.starts_with("/dev/fd/")) return {};
-  if (fs::exists(path, error) && !fs::is_regular_file(path, error)) return {};
-  const fs::path target = fs::is_symlink(path, error) ? fs::canonical(path, error) : fs::path();
-  return target.empty() ? path : target.string();
+  const std::string target = follow_links(path);
+  return descriptor_named(target) >= 0 || (fs::exists(path, error) && !fs::is_regular_file(path, error))
+             ? ""
+             : target;
 }
 
 OutputFile::OutputFile(Context& context, const std::string& path, Draft draft)
-    : context_(context), final_(final_path(path)) {
+    : context_(context), path_(path), final_(final_path(path)) {
   if (final_.empty()) {
     (draft == Draft::unique ? file_ : stream_) = open_stream(path);
-    if (draft == Draft::partial) file_ = File::make_unnamed(TempFile::folder(context));
+    if (draft != Draft::unique) file_ = File::make_unnamed(TempFile::folder(context));
     return;
   }
   if (context.tmp_dir.empty()) context.tmp_dir = folder_of(final_);
-  std::string name = partial_path(path);
-  int descriptor = draft == Draft::partial ? open(name.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666) : -1;
-  for (unsigned attempt = 0; draft == Draft::unique && (attempt == 0 || (descriptor < 0 && errno == EEXIST));
-       ++attempt) {
-    name = final_ + ".tmp" + std::to_string(getpid()) + '-' + std::to_string(attempt);
-    descriptor = open(name.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  draft == Draft::unique || draft == Draft::seekable ? open_unique() : open_partial(draft == Draft::shared);
+  take_permissions(S_IRUSR | S_IWUSR);
+}
+
+void OutputFile::open_unique() {
+  for (unsigned attempt = 0;; ++attempt) {
+    const std::string name = final_ + ".tmp" + std::to_string(getpid()) + '-' + std::to_string(attempt);
+    const int descriptor = open(name.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode_to_create(final_));
+    if (descriptor < 0 && errno == EEXIST) continue;
+    if (descriptor < 0) throw_io_error(path_, "create it");
+    file_ = File(descriptor, path_);
+    draft_ = name;
+    return;
   }
-  if (descriptor < 0) throw_io_error(path, "create it");
-  file_ = File(descriptor, path);
-  // Some network file systems have no locks; only one that is held counts. Its holder may just have renamed
-  // the file.
-  if ((flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) || !file_.is_same_as(name)) {
-    throw IoError(path + ": another gpusa is writing it. Wait for that one, or choose another name.");
-  }
+}
+
+void OutputFile::open_partial(bool shared) {
+  const std::string name = final_ + ".partial";
+  const std::string in_the_way =
+      name + ": is in the way of the output's draft. Move it, or choose another name.";
+  const int descriptor =
+      open(name.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, mode_to_create(final_));
+  if (descriptor < 0 && (errno == ELOOP || errno == EISDIR)) throw IoError(in_the_way);
+  if (descriptor < 0) throw_io_error(path_, "create it");
+  file_ = File(descriptor, path_);
+  const std::string lock_name = name + ".lock";
+  const int lock = open(lock_name.c_str(), O_RDWR | O_NOFOLLOW | O_CLOEXEC | (shared ? O_CREAT : 0), 0666);
+  if (lock < 0 && shared) throw_io_error(lock_name, "create it");
+  File team_lock(lock, lock_name);
+  // A lock's holder may just have renamed the file.
+  if ((lock >= 0 && !try_to_lock(team_lock)) || !try_to_lock(file_) || !file_.is_same_as(name))
+    throw IoError(path_ + ": another gpusa is writing it. Wait for that one, or choose another name.");
+  const bool is_ours = is_a_draft(file_);
+  if (lock >= 0 && team_lock.size() == 0 && !(shared && is_ours)) unlink(lock_name.c_str());
+  if (!is_ours) throw IoError(in_the_way);
   draft_ = name;
+  if (!shared) return;
+  lock_ = std::move(team_lock);
+  flock(file_.descriptor(), LOCK_UN);
+}
+
+// Those of the file that is replaced. Where its group cannot be kept, ours gets no more than others do.
+void OutputFile::take_permissions(unsigned more) const {
+  struct stat old{};
+  if (stat(final_.c_str(), &old) != 0 || !S_ISREG(old.st_mode)) return;
+  const int own = file_.descriptor();
+  const bool same_group = fchown(own, old.st_uid, old.st_gid) == 0 || fchown(own, ~uid_t{0}, old.st_gid) == 0;
+  constexpr const char* access_list = "system.posix_acl_access";
+  std::vector<char> list(64 * kib);
+  const ssize_t size = same_group ? getxattr(final_.c_str(), access_list, list.data(), list.size()) : 0;
+  size > 0 ? fsetxattr(own, access_list, list.data(), size, 0) : fremovexattr(own, access_list);
+  fchmod(own, (same_group ? old.st_mode & 0777 : (old.st_mode & 0707) | (old.st_mode & 07) << 3) | more);
 }
 
 OutputFile::~OutputFile() {
   if (!draft_.empty() && !keep_) unlink(draft_.c_str());
+  if (lock_.descriptor() >= 0) unlink(lock_.name().c_str());
 }
 
 void OutputFile::require_space(u64 bytes) const {
   struct stat own{};
   struct stat temporary{};
-  if (draft_.empty() || fstat(file_.descriptor(), &own) != 0) return;
-  const u64 more = minus_or_zero(bytes, static_cast<u64>(own.st_blocks) * 512);
-  require_disk(folder_of(final_), more);
-  if (stat(TempFile::folder(context_).c_str(), &temporary) == 0 && temporary.st_dev == own.st_dev)
-    context_.disk_promised = more;
+  if (fstat(file_.descriptor(), &own) != 0 || !S_ISREG(own.st_mode)) return;
+  const bool is_copied = stream_.descriptor() >= 0;
+  const u64 more =
+      draft_.empty() && !is_copied ? bytes : minus_or_zero(bytes, static_cast<u64>(own.st_blocks) * 512);
+  const std::string folder = TempFile::folder(context_);
+  require_disk(is_copied        ? folder
+               : draft_.empty() ? "/proc/self/fd/" + std::to_string(file_.descriptor())
+                                : folder_of(final_),
+               more,
+               is_copied        ? folder + " (for a draft; set --tmp-dir or TMPDIR)"
+               : draft_.empty() ? file_.name()
+                                : folder_of(final_));
+  if (stat(folder.c_str(), &temporary) == 0 && temporary.st_dev == own.st_dev) context_.disk_promised = more;
 }
 
-void OutputFile::commit() {
+void OutputFile::flush() {
+  if (std::exchange(flushed_, true)) return;
   if (stream_.descriptor() >= 0) {
     const Buffer<u8> buffer = context_.allocate<u8>(mib);
     for (u64 at = 0, size = file_.size(); at < size; at += mib) {
@@ -89,11 +186,21 @@ void OutputFile::commit() {
     }
   }
   if (draft_.empty()) return;
-  // A file that is replaced keeps its permissions.
-  if (struct stat old{}; stat(final_.c_str(), &old) == 0) fchmod(file_.descriptor(), old.st_mode & 0777);
+  take_permissions(0);
   file_.sync();
-  context_.check_cancelled();
-  if (rename(draft_.c_str(), final_.c_str()) != 0) throw_io_error(final_, "put it in place");
+}
+
+void OutputFile::commit() {
+  if (!flushed_) {
+    flush();
+    context_.check_cancelled();
+  }
+  if (draft_.empty()) return;
+  keep_ = rename(draft_.c_str(), final_.c_str()) != 0;
+  if (keep_) {
+    throw IoError(final_ + ": cannot put it in place: " + std::generic_category().message(errno) +
+                  ". The finished file is kept as " + draft_ + ".");
+  }
   draft_.clear();
   if (const int folder = open(folder_of(final_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC); folder >= 0)
     File(folder, final_).sync();

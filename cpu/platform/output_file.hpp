@@ -1,15 +1,22 @@
 // A file that appears under its name whole, or not at all.
 #pragma once
 
+#include <vector>
+
 #include "cpu/platform/file.hpp"
 
 namespace gpusa::detail {
 
+// A draft follows no link, never takes the place of another's file, and is as private as the file that it is
+// to replace.
 class OutputFile {
  public:
   enum class Draft {
-    unique,   // a name of its own, written from start to end
-    partial,  // PATH.partial, locked, with what an earlier run left in it; can be read and written anywhere
+    unique,    // a name of its own, written from start to end
+    seekable,  // the same, but it can be read and written anywhere
+    partial,   // PATH.partial, locked, with what an earlier run left in it; seekable
+    shared,    // the same for a team, which is locked through a file beside it: on NFS, a lock on the draft
+               // would block those that MPI-IO takes
   };
 
   // "-", a pipe or a device cannot be renamed onto. It is written directly, or else at commit().
@@ -27,15 +34,25 @@ class OutputFile {
   void require_space(u64 bytes) const;
   // Whether the draft stays if there is no commit.
   void keep_draft(bool keep) { keep_ = keep; }
+  // All of commit() that takes time, or that a full disk can spoil.
+  void flush();
+  // If the name cannot be given, the finished file stays under the draft's.
   void commit();
 
  private:
+  void open_unique();
+  void open_partial(bool shared);
+  void take_permissions(unsigned more) const;
+
   Context& context_;
+  std::string path_;
   std::string final_;
   std::string draft_;
   File file_;
   File stream_;  // that file_ is copied to
+  File lock_;
   bool keep_ = false;
+  bool flushed_ = false;
 };
 
 }  // namespace gpusa::detail

@@ -21,12 +21,20 @@ inline constexpr std::uint64_t max_name_bytes = 65535;
 inline constexpr std::uint64_t max_records = (std::uint64_t{1} << 32) - 2;
 
 enum class Format {
-  automatic,  // by content, after undoing gzip, BGZF, zstd and xz; what is none of the next three is a raw
-              // text
+  // By content, after undoing compression and opening zip and tar archives. A known format that holds no
+  // plain
+  // sequences is refused, and anything else is a raw text.
+  automatic,
   fasta,
   fastq,
   bam,
   raw,  // the bytes as they are
+  genbank,
+  embl,
+  two_bit,
+  gff3,
+  gfa,
+  sam,
 };
 
 // Sequence files give one collection, and raw files one text, end to end.
@@ -34,6 +42,12 @@ struct Inputs {
   std::vector<std::string> paths;
   Format format = Format::automatic;
 };
+
+// The paths in a file, one a line. One that is not found from the current folder counts from the list's.
+GPUSA_API std::vector<std::string> read_input_list(const std::string& path);
+
+// Whether there is a file of that name with sequences in it. No output replaces one, but for Options::force.
+GPUSA_API bool holds_sequences(const std::string& path);
 
 struct IndexOptions {
   Extras extras{};
@@ -77,9 +91,9 @@ GPUSA_API void export_array(const std::string& index, Array array, const ArrayFi
 // For a report that goes with an output: it too appears whole or not at all.
 GPUSA_API void write_file(const std::string& path, std::string_view contents);
 
-// Calls take(name, sequence) for each record of a FASTA, FASTQ or BAM file, in upper case. Any other file has
-// a pattern on each line that is not empty, which is its own name; its blanks are dropped if Options::kind is
-// a collection.
+// Calls take(name, sequence) for each record of a file in any sequence format, in upper case. Any other file
+// has a pattern on each line, which is its own name, or is a TSV or CSV table with a column of them.
+// Options::kind is the index's: for a collection, blanks are dropped.
 GPUSA_API void read_queries(const std::string& path,
                             const std::function<void(std::string_view, std::string_view)>& take,
                             const Options& options = {});

@@ -49,9 +49,12 @@ typedef struct gpusa_options {
   /* From any thread, one call at a time. Returning anything but 0 cancels. */
   int (*progress)(const char* phase, double fraction, void* user);
   void* user;
+  /* A warning or a fallback, in one line; called as `progress` is. */
+  void (*notice)(const char* line, void* user);
+  uint64_t force; /* not 0: an output may replace a file that holds sequences */
 } gpusa_options;
 
-#define GPUSA_OPTIONS_INIT {sizeof(gpusa_options), 0, 0, 0, 0, 0, 0, NULL, NULL, NULL}
+#define GPUSA_OPTIONS_INIT {sizeof(gpusa_options), 0, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 0}
 
 GPUSA_API const char* gpusa_version(void);
 /* Of this thread's last failure. Valid until its next one. */
@@ -101,6 +104,15 @@ GPUSA_API gpusa_status gpusa_index_count(const gpusa_index* index, const char* p
 GPUSA_API gpusa_status gpusa_index_locate(const gpusa_index* index, const char* pattern, size_t length,
                                           unsigned mismatches, int both_strands, gpusa_hit* hits,
                                           size_t capacity, size_t* count);
+/* The same two, where an IUPAC code matches each base that it stands for. */
+GPUSA_API gpusa_status gpusa_index_count_degenerate(const gpusa_index* index, const char* pattern,
+                                                    size_t length, unsigned mismatches, int both_strands,
+                                                    uint64_t* count);
+GPUSA_API gpusa_status gpusa_index_locate_degenerate(const gpusa_index* index, const char* pattern,
+                                                     size_t length, unsigned mismatches, int both_strands,
+                                                     gpusa_hit* hits, size_t capacity, size_t* count);
+/* Installs a handler for SIGBUS, so that an index which is cut in the middle of a query gives an error. */
+GPUSA_API void gpusa_survive_truncated_indexes(void);
 
 #ifdef __cplusplus
 }

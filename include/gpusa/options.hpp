@@ -103,6 +103,7 @@ struct Options {
   const std::atomic<bool>* cancel = nullptr;  // may be set from another thread or a signal handler
   Stats* stats = nullptr;                     // filled in when the call succeeds
   Workspace* workspace = nullptr;
+  bool force = false;  // an output may replace a file that holds sequences
 };
 
 }  // namespace gpusa

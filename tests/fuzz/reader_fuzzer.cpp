@@ -12,17 +12,18 @@ extern "C" int LLVMFuzzerTestOneInput(const u8* data, std::size_t size) {
   const File file = test::memory_file(data, size);
   try {
     Context::run({}, 0, [&](Context& context) {
-      SequenceFile input(context, File::open_to_read(file.name()), Format::automatic,
-                         size % 2 == 0 ? SequenceFile::Other::raw : SequenceFile::Other::lines, 16 * mib);
+      constexpr std::array uses{Otherwise::raw_text, Otherwise::queries, Otherwise::queries,
+                                Otherwise::refused, Otherwise::lines};
+      const Reading reading{Format::automatic, uses.at(size % uses.size()), size % 3 == 0};
+      context.set_kind(size % 7 == 0 ? TextKind::raw : TextKind::collection);
+      SequenceFile input(context, File::open_to_read(file.name()), reading, 16 * mib);
       std::vector<u8> piece(1 + size % 97);
       u64 total = 0;
       for (std::string name; total < enough && input.next_record(name);) {
         for (u64 count = piece.size(); count == piece.size() && total < enough; total += count + 1) {
           count = input.read(piece);
-          const auto is_letter = [](u8 c) {
-            return (c >= 'A' && c <= 'Z') || c == '*' || c == '-' || c == '.';
-          };
-          if (input.format() != Format::raw && !std::all_of(piece.data(), piece.data() + count, is_letter))
+          const auto is_valid = [&](u8 c) { return is_residue(c) && (reading.as_written || c < 'a'); };
+          if (input.has_sequence_format() && !std::all_of(piece.data(), piece.data() + count, is_valid))
             std::abort();
         }
       }
