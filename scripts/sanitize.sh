@@ -19,14 +19,10 @@ cd build-sanitize
 mkdir -p corpus/reader corpus/index
 cp "$fixtures"/*.gsa corpus/index
 cp "$fixtures/version1.fa" corpus/reader/fasta
-printf '@a\nACGT\nAC\n+\n@III\nII\n@b\n\n+\n\n' >corpus/reader/fastq
-samtools import -0 corpus/reader/fastq -O bam -o corpus/reader/bam
-gzip -dc <corpus/reader/bam >corpus/reader/plain-bam
-iconv -t UTF-16 corpus/reader/fasta >corpus/reader/utf16
-for tool in gzip zstd xz; do "$tool" <corpus/reader/fastq >"corpus/reader/$tool"; done
+PYTHONPATH=../tests/cli /usr/bin/python3 -B ../tests/fuzz/seeds.py corpus/reader
 
 for name in reader index; do
-  "tests/fuzz/fuzz-$name" "corpus/$name" -max_total_time="${1:-5}" -timeout=20 >"fuzz-$name.log" 2>&1 &
+  "tests/fuzz/fuzz-$name" "corpus/$name" -max_total_time="${1:-5}" -timeout=20 -max_len=8192 >"fuzz-$name.log" 2>&1 &
   fuzzers+=($!)
 done
 status=0

@@ -85,6 +85,10 @@ else()
 endif()
 
 if(TARGET gpusa_cli)
+  add_executable(released-program api/released_program.c)
+  target_include_directories(released-program BEFORE PRIVATE api/release-0.1.0)
+  target_link_libraries(released-program PRIVATE gpusa::gpusa)
+
   find_program(PYTEST NAMES pytest-3 pytest REQUIRED)
   file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
   foreach(script ${scripts})

@@ -67,5 +67,28 @@ TEST(CApi, BuildsAppendsAndSearchesAnIndex) {
   gpusa_index_close(index);
 }
 
+TEST(CApi, PassesOnNoticesAndExpandsDegeneratePatterns) {
+  const Folder folder;
+  const std::string input = folder.write_fasta("a.fa", {"GATTACA", "GACTACA"});
+  const std::array paths{input.c_str()};
+  std::string notices;
+  gpusa_options options = GPUSA_OPTIONS_INIT;
+  options.notice = [](const char* line, void* user) { *static_cast<std::string*>(user) += line; };
+  options.user = &notices;
+  ASSERT_EQ(gpusa_build_index(paths.data(), 1, (folder / "a.gsa").c_str(), 0, &options), GPUSA_OK);
+  EXPECT_EQ(notices, "some records share a name, such as 'ACCA'; all are kept");
+
+  gpusa_index* index = nullptr;
+  ASSERT_EQ(gpusa_index_open((folder / "a.gsa").c_str(), &index), GPUSA_OK);
+  uint64_t count = 0;
+  EXPECT_EQ(gpusa_index_count_degenerate(index, "GAYT", 4, 0, 0, &count), GPUSA_OK);
+  EXPECT_EQ(count, 2U);
+  gpusa_index_close(index);
+
+  std::array<uint8_t, 6> bwt{};
+  EXPECT_EQ(divbwt64(reinterpret_cast<const uint8_t*>("banana"), bwt.data(), nullptr, 6), 4);
+  EXPECT_EQ(std::string(bwt.begin(), bwt.end()), "annbaa");
+}
+
 }  // namespace
 }  // namespace gpusa::test

@@ -30,6 +30,12 @@ FORMS = {
     "no final newline": lambda data: data[:-1],
     "lower case": lambda data: data.replace(b"GATTACANNRY", b"gaTtacannry"),
     "comments": lambda data: b"; about\n" + data.replace(b"note\n", b"note\n;more > words\n"),
+    "hash comments": lambda data: b"# about\n" + data.replace(b"note\n", b"note\n# more\n"),
+    "utf16 with no mark": lambda data: data.decode().encode("utf-16-le"),
+    "utf32": lambda data: data.decode().encode("utf-32"),
+    "control z": lambda data: data[:-1] + b"\x1a",
+    "no-break spaces": lambda data: data.replace(b"GATT", b"GA\xc2\xa0TT"),
+    "bzip2": lambda data: bz2.compress(data[:20]) + bz2.compress(data[20:]),
     "gzip": gzip.compress,
     "concatenated gzip": lambda data: (
         gzip.compress(data[:20]) + gzip.compress(b"") + gzip.compress(data[20:])
@@ -117,7 +123,13 @@ FAULTS = {
         lambda: b">a\nACGT>b\nAC\n",
         "a.fa, line 2: '>' inside a sequence; two files may have been joined",
     ),
-    "digits": ("a.fa", lambda: b">a\n  1 acgt\n", "a.fa, line 2: '1' inside a sequence"),
+    "digits": ("a.fa", lambda: b">a\n  1 ac1gt\n", "a.fa, line 2: '1' inside a sequence"),
+    "later qualities": (
+        "a.fa",
+        lambda: b">a\nAC\n>b\n40 40\n",
+        "a.fa, line 4: the record has numbers but no letters",
+    ),
+    "title": ("a.txt", lambda: b"My genome\n>a\nACGTACGTAC\n", "a.txt, line 1: expected a FASTA header"),
     "no header": ("a.fasta", lambda: b"ACGT\n", "a.fasta, line 1: expected a FASTA header"),
     "text above": (
         "a.FA.gz",
@@ -130,8 +142,9 @@ FAULTS = {
         "a.fa, line 1: a name is longer than the limit of 65535",
     ),
     "cram": ("a.cram", lambda: b"CRAM\3\0" + bytes(20), "samtools view -u"),
-    "sam": ("a.sam", lambda: b"@HD\tVN:1.6\n", "samtools view -u"),
-    "bzip2": ("a.fa.bz2", lambda: bz2.compress(FASTA), "bzcat"),
+    "cut bzip2": ("a.bz2", lambda: bz2.compress(BIG)[:-2000], "the bzip2 data ends early"),
+    "corrupt bzip2": ("a.bz2", lambda: flipped(bz2.compress(BIG)), "the bzip2 data"),
+    "corrupt bgzf": ("a.gz", lambda: flipped(piped("bgzip")(BIG)[:-28]), "the gzip data is corrupt"),
 }
 
 
@@ -185,7 +198,7 @@ def test_bam_gives_primary_reads_as_they_were_sequenced():
 )
 def test_real_files_agree_with_seqkit_and_samtools(package, name):
     path = inputs.package_files(package, name)[0]
-    source = f"zcat {path} | samtools fastq -n - 2>/dev/null" if ".bam" in name else f"cat {path}"
+    source = f"zcat {path} | samtools fastq - 2>/dev/null" if ".bam" in name else f"cat {path}"
     expected = [(row[0], row[1].upper()) for row in table(shell(f"{source} | seqkit fx2tab -i"))]
     gpusa("build", path, "-o", "a.gsa", "--lcp", "--verify")
     assert records_of("a.gsa") == expected

@@ -61,7 +61,7 @@ def test_a_signal_keeps_the_old_index_and_what_resume_needs(expected, number):
         assert process.stderr.read().decode().splitlines() == [
             "gpusa: interrupted. Run the same command with --resume to go on from a.gsa.partial."
         ]
-    assert process.returncode == 1 and read("a.gsa") == b"old"
+    assert process.returncode == -number and read("a.gsa") == b"old"
     assert sorted(os.listdir()) == ["a.fa", "a.gsa", "a.gsa.partial", "expected.gsa"]
 
     write("b.fa", read("a.fa").replace(b"ACGTACG", b"ACGTAGC", 1))
@@ -85,7 +85,7 @@ def test_a_signal_ends_a_wait_for_input(command):
         if command == "build":
             assert "another gpusa is writing it" in fails("build", "-", "-o", "out", stdin=b">a\nA\n")
         process.terminate()
-        assert process.wait(60) == 1 and b"interrupted" in process.stderr.read()
+        assert process.wait(60) == -signal.SIGTERM and b"interrupted" in process.stderr.read()
     assert os.listdir() == []
 
 
@@ -99,7 +99,7 @@ def test_a_signal_ends_a_wait_for_a_stalled_reader(command):
         # A signal that reaches the writing thread interrupts it. Sent by another's id, it goes to that one.
         threads = Path(f"/proc/{process.pid}/task").iterdir()
         os.kill(int(min(threads, key=lambda t: "pipe" in (t / "wchan").read_text()).name), signal.SIGTERM)
-        assert process.wait(60) == 1 and b"interrupted" in process.stderr.read()
+        assert process.wait(60) == -signal.SIGTERM and b"interrupted" in process.stderr.read()
 
 
 @pytest.mark.parametrize("command", ["build", "sa", "sa --algorithm external-dc3 --memory 64M -q"])

@@ -1,9 +1,11 @@
 """gpusa-mpi on one machine, over shared memory and loopback."""
 
+import fcntl
 import os
+import subprocess
 
 import pytest
-from support import BUILD, genome, gpusa, read, run, stats, write
+from support import BUILD, dna, fails, genome, gpusa, read, run, stats, write
 
 PROGRAM = BUILD / "bin" / "gpusa-mpi"
 MPIRUN = [
@@ -54,3 +56,23 @@ def test_ranks_share_the_rows_between_their_devices():
     environment = {"PTXSIM_DEVICES": "2", "PTXSIM_RACES": "1"}
     run(*MPIRUN, "-n", 3, simulated, *arguments, *on_devices, "-o", "a.gsa", env=environment)
     assert stats()["device"] == "cuda" and read("a.gsa") == gpusa(*arguments, "-o", "-").stdout
+
+
+@pytest.mark.parametrize("io", ["ompio", "^ompio"], ids=["ompio", "romio"])
+def test_a_colon_in_the_path_is_no_file_systems_name(io):
+    os.mkdir("run:1")
+    arguments = ["build", genome("a.fa", 100_000), "--lcp"]
+    run(*MPIRUN, "--mca", "io", io, "-n", 2, PROGRAM, *arguments, "-o", "run:1/a:b.gsa")
+    assert read("run:1/a:b.gsa") == gpusa(*arguments, "-o", "-").stdout
+    assert os.listdir("run:1") == ["a:b.gsa"]
+
+
+def test_the_draft_is_free_for_the_locks_of_mpi_io_but_not_for_another_build():
+    os.mkfifo("fifo")
+    command = [*MPIRUN, "-n", "1", PROGRAM, "build", "fifo", "-o", "a.gsa"]
+    with subprocess.Popen(command) as job, open("fifo", "wb") as fifo:
+        fifo.write(b">a\n" + dna(1_000_000))
+        with open("a.gsa.partial", "rb") as draft:
+            fcntl.flock(draft, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        assert "another gpusa" in fails("build", "-", "-o", "a.gsa", stdin=b">a\nA\n")
+    assert job.returncode == 0 and sorted(os.listdir()) == ["a.gsa", "fifo"]

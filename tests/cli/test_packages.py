@@ -91,3 +91,8 @@ def test_the_snakemake_rules():
     write("primers.fa", b">p\nGATTACA\n")
     shell(f"XDG_CACHE_HOME=$PWD snakemake -c1 -s {ROOT}/examples/Snakefile genome.primers.bed")
     assert Path("genome.primers.bed").read_text() == "chr\t2\t9\tp\t0\t+\n"
+
+
+def test_a_c_program_with_the_released_header_runs_on_this_library():
+    write("a.fa", b">a\nGATTAAC\n>a\nCTAA\n")
+    assert run(BUILD / "tests/released-program", "a.fa", "a.gsa").stdout == b"0 2 1\n0 3 0\n1 1 0\n"

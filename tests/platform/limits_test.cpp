@@ -18,6 +18,17 @@ TEST(Cgroups, TheTightestLimitAboveTheProcessCounts) {
   EXPECT_EQ(limits.cpus, 3U);
 }
 
+TEST(Cgroups, MemoryHighAndWhatOthersUseCountButNotThePageCache) {
+  const Folder root;
+  root.write("job/memory.max", "9000\n");
+  root.write("job/memory.high", "8000\n");
+  root.write("job/memory.current", "7000\n");
+  root.write("job/memory.stat", "anon 3000\nfile 4000\ninactive_file 2500\nactive_file 1500\n");
+  root.write("job/step/memory.high", "6000\n");
+  root.write("job/step/memory.current", "100\n");
+  EXPECT_EQ(detail::read_cgroup_limits(root.write("own", "0::/job/step\n"), root / "").memory, 5000U);
+}
+
 TEST(Cgroups, Version1IsReadToo) {
   const Folder root;
   root.write("memory/memory.limit_in_bytes", "5000\n");

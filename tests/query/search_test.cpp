@@ -1,5 +1,6 @@
 // Queries against brute force.
 #include <future>
+#include <map>
 #include <set>
 
 #include "tests/support/folder.hpp"
@@ -11,8 +12,16 @@ namespace {
 
 std::string reverse_complement(std::string text) {
   std::reverse(text.begin(), text.end());
-  for (char& c : text) c = "TGCANYR"[std::string_view("ACGTNRY").find(c)];
+  for (char& c : text) c = "TGCAANYRVBX-"[std::string_view("ACGTUNRYBVX-").find(c)];
   return text;
+}
+
+bool are_same(char a, char b) { return (a == 'U' ? 'T' : a) == (b == 'U' ? 'T' : b); }
+
+bool stands_for(char code, char base) {
+  const std::map<char, std::string> bases{
+      {'N', "ACGTU"}, {'R', "AG"}, {'Y', "CTU"}, {'B', "CGTU"}, {'V', "ACG"}};
+  return bases.contains(code) ? bases.at(code).find(base) != std::string::npos : are_same(code, base);
 }
 
 // An index of drawn records, or of one raw text.
@@ -20,22 +29,27 @@ struct Case {
   Folder folder;
   bool raw = draw_below(4) == 0;
   std::string letters =
-      raw ? std::string("\0aN\xFF", 4) : std::array{"AC", "AAAAAAT", "ACGTN", "AACCGGTTRY"}.at(draw_below(4));
+      raw ? std::string("\0aN\xFF", 4)
+          : std::array{"AC", "AAAAAAT", "ACGTN", "AACCGGTTRY", "AUU", "ATU", "AAATTX-"}.at(draw_below(7));
   std::vector<std::string> records = raw ? std::vector{'a' + draw_text(letters)} : draw_records(letters);
   Index index{folder.index(raw ? Inputs{{folder.write("text", records[0])}, Format::raw}
                                : Inputs{{folder.write_fasta("a.fa", records)}})};
 
   std::string draw_query() const {
     const std::string& record = records[draw_below(records.size())];
-    return draw_text(letters).substr(0, draw_below(4)) +
-           record.substr(draw_below(record.size() + 1), draw_below(30)) +
-           draw_text(letters).substr(0, draw_below(3));
+    std::string query = draw_text(letters).substr(0, draw_below(4)) +
+                        record.substr(draw_below(record.size() + 1), draw_below(30)) +
+                        draw_text(letters).substr(0, draw_below(3));
+    if (draw_below(2) == 0) std::ranges::replace(query, 'T', 'U');
+    if (draw_below(2) == 0) std::ranges::replace(query, 'U', 'T');
+    return query;
   }
 
   // The length of the match from a[i] and b[j], or 0 if it goes on to the left.
   std::size_t maximal_match(const std::string& a, std::size_t i, const std::string& b, std::size_t j) const {
     const auto same = [&](std::size_t x, std::size_t y) {
-      return x < a.size() && y < b.size() && a[x] == b[y] && (raw || a[x] != 'N');
+      return x < a.size() && y < b.size() && are_same(a[x], b[y]) &&
+             (raw || (a[x] != 'N' && a[x] != 'X' && a[x] != '-'));
     };
     std::size_t length = 0;
     while (same(i + length, j + length)) ++length;
@@ -59,7 +73,8 @@ std::vector<Hit> brute_force_hits(const Case& c, const std::string& pattern, con
       if (pattern.empty() || there.size() < pattern.size() || (reverse && !options.both_strands)) continue;
       const std::string wanted = reverse ? reverse_complement(pattern) : pattern;
       unsigned mismatches = 0;
-      for (std::size_t i = 0; i < there.size(); ++i) mismatches += there[i] != wanted[i];
+      for (std::size_t i = 0; i < there.size(); ++i)
+        mismatches += !(options.degenerate ? stands_for : are_same)(wanted[i], there[i]);
       if (mismatches <= options.mismatches) hits.push_back({locus, reverse, mismatches});
     }
   }
@@ -70,9 +85,13 @@ TEST(Search, FindsEveryHitOnceAndInOrder) {
   expect_property([] {
     const Case c;
     for (int query = 0; query < 20; ++query) {
-      const std::string pattern = c.draw_query();
+      std::string pattern = c.draw_query();
       SearchOptions options{!c.raw && draw_below(2) == 0,
                             static_cast<unsigned>(query % 2 == 0 ? 0 : draw_below(4))};
+      options.degenerate = !c.raw && draw_below(2) == 0;
+      for (char& symbol : pattern) {
+        if (options.degenerate && draw_below(1 + query % 5) == 0) symbol = "NNRYBV"[draw_below(6)];
+      }
       std::vector<Hit> expected = brute_force_hits(c, pattern, options);
       RC_ASSERT(c.index.count(pattern, options) == expected.size());
       RC_ASSERT(c.index.locate(pattern, options) == expected);
@@ -116,6 +135,51 @@ TEST(Search, BatchesFromManyThreadsAgreeWithAScan) {
   index.locate_each(patterns, collect, {.threads = 2});
   EXPECT_EQ(counts.get(), expected);
   EXPECT_EQ(located, expected);
+}
+
+TEST(Search, DegenerateWindowsAgreeWithAScanOfAGenome) {
+  Random random(2);
+  const Folder folder;
+  const std::string text = genome(random, 60'000);
+  const Index index(folder.index({{folder.write_fasta("a.fa", {text})}}));
+  for (int query = 0; query < 40; ++query) {
+    std::string pattern = text.substr(random() % (text.size() - 40), 8 + random() % 32);
+    for (char& c : pattern)
+      c = random() % (2 + query % 6) == 0 || std::string_view("ACGT").find(c) > 3 ? 'N' : c;
+    const unsigned allowed = query % 3;
+    std::uint64_t expected = 0;
+    for (std::size_t at = 0; at + pattern.size() <= text.size(); ++at) {
+      unsigned mismatches = 0;
+      for (std::size_t i = 0; i < pattern.size() && mismatches <= allowed; ++i)
+        mismatches +=
+            pattern[i] == 'N' ? std::string_view("ACGT").find(text[at + i]) > 3 : pattern[i] != text[at + i];
+      expected += mismatches <= allowed;
+    }
+    EXPECT_EQ(index.count(pattern, {.mismatches = allowed, .degenerate = true}), expected) << pattern;
+  }
+}
+
+TEST(Search, AnIndexThatChangesInPlaceGivesAnErrorButOneThatIsTouchedOrReplacedDoesNot) {
+  namespace fs = std::filesystem;
+  const Folder folder;
+  const Inputs inputs{{folder.write_fasta("a.fa", {std::string(50'000, 'A')})}};
+  const std::string path = folder.index(inputs);
+  const auto touch = [&] { fs::last_write_time(path, fs::last_write_time(path) + std::chrono::seconds(1)); };
+  const Index replaced(path);
+  touch();
+  EXPECT_EQ(replaced.count("AA"), 49'999U);
+  folder.index(inputs);
+  EXPECT_EQ(replaced.count("AA"), 49'999U);
+
+  const Index overwritten(path);
+  std::fstream(path, std::ios::in | std::ios::out).seekp(5000) << 'C';
+  touch();
+  EXPECT_THROW(overwritten.count("AA"), InputError);
+
+  const Index cut(folder.index(inputs));
+  survive_truncated_indexes();
+  EXPECT_THROW(cut.repeats(1, [&](const Repeat&) { fs::resize_file(path, 4096); }), InputError);
+  EXPECT_THROW(cut.sa(40'000), InputError);
 }
 
 TEST(Mems, AreAllMaximalMatches) {
@@ -164,6 +228,7 @@ TEST(Repeats, AreAllMaximalPairs) {
 TEST(SuffixTree, SpellsEverySuffixAndBranchesWhereTheyDiffer) {
   expect_property([] {
     const Case c;
+    RC_PRE(c.letters != "ATU");  // the tree keeps the two apart
     const SuffixTree tree = c.index.tree();
     std::set<SuffixTree::Node> inner;
     std::set<std::uint64_t> leaves;
