@@ -27,6 +27,14 @@ void add_sa(CLI::App& app) {
   add_width(command, a->array_file);
   add_choice(command, "--symbol-bytes", a->symbol_bytes, {{"1", 1U}, {"2", 2U}, {"4", 4U}},
              "Of raw input, little-endian, such as token ids");
+  command
+      .add_option("--every", a->array_file.selection.every,
+                  "Keep only the positions that are multiples of this")
+      ->transform(whole_number(1, max_text_size));
+  command
+      .add_option("--skip-letters", a->array_file.selection.skip_letters,
+                  "Leave out the suffixes that start with one of these")
+      ->type_name("LETTERS");
   a->invocation.add_force(command);
   a->invocation.add_build_options(command);
   command.footer(

@@ -13,6 +13,7 @@ int main(int argc, char** argv) {
   add_file_commands(app);
   add_query_commands(app);
   add_report_commands(app);
+  add_aligner_commands(app);
   app.footer(
       "Examples:\n  gpusa build genome.fa.gz -o genome.gsa --lcp\n  gpusa locate genome.gsa GATTACA "
       "--both-strands\n"

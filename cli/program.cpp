@@ -140,9 +140,14 @@ int run_program(CLI::App& app, int argc, char** argv) {
     return 0;
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() == 0) return app.exit(error);
-    print_message(std::string(error.what()) + ". See `" + app.get_name() +
-                  (app.get_subcommands().empty() ? "" : ' ' + app.get_subcommands()[0]->get_name()) +
-                  " --help`.");
+    std::string command = app.get_name();
+    for (const CLI::App* at = &app; !at->get_subcommands().empty();)
+      command += ' ' + (at = at->get_subcommands()[0])->get_name();
+    // An unknown flag may have taken the place of what is missing, and is then the cause to name.
+    const std::vector<std::string> unknown = app.remaining(true);
+    const bool names_it = unknown.empty() || error.get_name() != "RequiredError";
+    print_message((names_it ? error.what() : "The following argument was not expected: " + unknown[0]) +
+                  ". See `" + command + " --help`.");
     return 2;
   } catch (const InvalidArgument& error) {
     print_message(error.what());
@@ -173,9 +178,13 @@ void refuse_terminal(const std::string& output) {
     throw InvalidArgument("binary output is not written to a terminal. Redirect it, or name a file with -o.");
 }
 
-void Invocation::add_limits(CLI::App& command) {
-  command
-      .add_option("-t,--threads", options.threads, "Threads (default: as CPU affinity and the cgroup allow)")
+void Invocation::limit_memory(std::uint64_t bytes) {
+  if (memory == 0 && bytes >= default_memory()) return;
+  memory = std::max(least_memory, memory == 0 ? bytes : std::min(memory, bytes));
+}
+
+void Invocation::add_limits(CLI::App& command, const std::string& threads, const std::string& quiet_flag) {
+  command.add_option(threads, options.threads, "Threads (default: as CPU affinity and the cgroup allow)")
       ->transform(whole_number(1, 4096));
   command
       .add_option_function<std::string>(
@@ -186,18 +195,18 @@ void Invocation::add_limits(CLI::App& command) {
           },
           "Bound on the peak resident memory, like 512M or 4G (default: what is free)")
       ->type_name("SIZE");
-  command.add_flag("-q,--quiet", quiet, "No progress bar and no notices");
+  command.add_flag(quiet_flag, quiet, "No progress bar and no notices");
 }
 
 void Invocation::add_force(CLI::App& command) {
   command.add_flag("--force", options.force, "Replace the output even if it holds sequences");
 }
 
-void Invocation::add_means(CLI::App& command) {
+void Invocation::add_means(CLI::App& command, const std::string& threads, const std::string& quiet_flag) {
   command.add_option_function<std::string>(
       "--device", [this](const std::string& text) { parse_device(text, options); },
       "auto, cpu, cuda, or a list like cuda:0,1 (default: auto)");
-  add_limits(command);
+  add_limits(command, threads, quiet_flag);
   command
       .add_option_function<std::string>(
           "--device-memory",

@@ -37,9 +37,13 @@ void refuse_terminal(const std::string& output);
 class Invocation {
  public:
   // --threads, --memory and --quiet.
-  void add_limits(CLI::App& command);
+  void add_limits(CLI::App& command, const std::string& threads = "-t,--threads",
+                  const std::string& quiet_flag = "-q,--quiet");
   // Those, the devices, --tmp-dir and --stats.
-  void add_means(CLI::App& command);
+  void add_means(CLI::App& command, const std::string& threads = "-t,--threads",
+                 const std::string& quiet_flag = "-q,--quiet");
+  // For another tool's limit, which may well be more than the machine has.
+  void limit_memory(std::uint64_t bytes);
   void add_force(CLI::App& command);
   // The inputs, and all options of a build.
   void add_build_options(CLI::App& command);

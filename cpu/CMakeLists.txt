@@ -18,6 +18,7 @@ add_library(
   api/self_test.cpp
   build/build.cpp
   build/planner.cpp
+  build/selection.cpp
   out_of_core/external.cpp
   out_of_core/external_dc3.cpp
   out_of_core/external_doubling.cpp
@@ -74,6 +75,24 @@ set(file_links BZip2::BZip2 PkgConfig::GPUSA_CODECS)
 
 add_library(
   gpusa_file_objects OBJECT
+  aligners/base_codes.cpp
+  aligners/bowtie2/bowtie2.cpp
+  aligners/bowtie2/fragments.cpp
+  aligners/bwa/bwa.cpp
+  aligners/fm_index.cpp
+  aligners/minibwa/minibwa.cpp
+  aligners/output_set.cpp
+  aligners/ropebwt3/earlier_strings.cpp
+  aligners/ropebwt3/fmd.cpp
+  aligners/ropebwt3/ropebwt3.cpp
+  aligners/star/annotation.cpp
+  aligners/star/genome.cpp
+  aligners/star/junctions.cpp
+  aligners/star/prefix_index.cpp
+  aligners/star/star.cpp
+  aligners/star/star_sink.cpp
+  aligners/star/star_text.cpp
+  aligners/text_builder.cpp
   api/c_index.cpp
   api/files.cpp
   api/index.cpp
@@ -120,7 +139,8 @@ add_library(
   read/sequence_file.cpp
   read/text_encoding.cpp
   read/unpacker.cpp)
-gpusa_optimise_lightly(read/formats/foreign.cpp read/formats/recognise.cpp read/formats/table_layout.cpp)
+gpusa_optimise_lightly(aligners/star/annotation.cpp aligners/star/junctions.cpp aligners/star/star.cpp
+                       read/formats/foreign.cpp read/formats/recognise.cpp read/formats/table_layout.cpp)
 gpusa_configure(gpusa_file_objects)
 target_link_libraries(gpusa_file_objects PUBLIC ${file_links})
 

@@ -16,6 +16,9 @@ target_link_libraries(index_and_search PRIVATE gpusa::gpusa)
 add_executable(from_c from_c.c)
 target_link_libraries(from_c PRIVATE gpusa::gpusa)
 
+add_executable(own_aligner own_aligner.cpp)
+target_link_libraries(own_aligner PRIVATE gpusa::gpusa)
+
 add_executable(streaming_sink streaming_sink.cpp)
 target_link_libraries(streaming_sink PRIVATE gpusa::core)
 

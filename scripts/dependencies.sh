@@ -10,8 +10,8 @@ for purpose in "$@"; do
     mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
     deb) packages+=(dpkg-dev file) ;;
     test) packages+=(libgtest-dev librapidcheck-dev libdivsufsort-dev python3-pytest python3-numpy time git zstd tabix
-      samtools seqkit bedtools mummer genometools snakemake) ;;
-    bench) packages+=(libdivsufsort-dev python3 time mummer genometools) ;;
+      samtools seqkit bedtools mummer genometools snakemake bwa bowtie2 rna-star) ;;
+    bench) packages+=(libdivsufsort-dev python3 time mummer genometools bwa bowtie2 rna-star tabix) ;;
     lint) packages+=(clang libclang-rt-dev shellcheck python3-venv) ;;
     *) echo "usage: $0 build|mpi|deb|test|bench|lint..." >&2 && exit 2 ;;
   esac

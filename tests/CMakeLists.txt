@@ -34,6 +34,7 @@ add_executable(
   host-tests
   api/api_test.cpp
   api/c_api_test.cpp
+  api/stream_test.cpp
   build/planner_test.cpp
   index/append_test.cpp
   index/format_test.cpp

@@ -156,7 +156,7 @@ void build_suffix_and_lcp_arrays(Text text, Entries sa, Entries lcp, const Optio
 void stream_suffix_array(std::span<const u8> text, const Sink& sink, Extras extras, const Options& options) {
   if (!sink) throw InvalidArgument("the sink is empty");
   const auto take = [&](const Rows& rows) {
-    sink({rows.first, entries_of<u64>(rows.sa), entries_of<u64>(rows.lcp), rows.bwt});
+    sink({rows.first, entries_of<u64>(rows.sa), entries_of<u64>(rows.lcp), rows.bwt, rows.count});
   };
   build_into(text, {{{sizeof(u64), extras.lcp, extras.bwt}, take}}, options);
 }

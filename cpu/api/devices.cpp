@@ -21,6 +21,7 @@ std::string_view to_string(Algorithm algorithm) {
 }
 
 unsigned default_threads() { return available_threads(); }
+u64 default_memory() { return available_memory(); }
 
 Hardware find_hardware() {
   Hardware hardware{available_threads(), available_memory(), {}, {}};

@@ -2,7 +2,7 @@
 #include <filesystem>
 #include <gpusa/files.hpp>
 
-#include "cpu/build/build.hpp"
+#include "cpu/build/selection.hpp"
 #include "cpu/index/array_writer.hpp"
 #include "cpu/index/index_file.hpp"
 #include "cpu/read/input_reader.hpp"
@@ -48,6 +48,7 @@ void write_suffix_array(const Inputs& inputs, const ArrayFile& output, unsigned 
   if (symbol_bytes > 1 && inputs.format != Format::automatic && inputs.format != Format::raw)
     throw InvalidArgument("only raw input has symbols wider than a byte");
   check_options(options, symbol_bytes);
+  SelectedRows::check(output.selection, symbol_bytes);
   const Inputs actual{inputs.paths, symbol_bytes > 1 ? Format::raw : inputs.format};
   Context::run(options, Context::unknown_size, [&](Context& context) {
     InputReader reader(context, actual, {output.path});
@@ -60,11 +61,38 @@ void write_suffix_array(const Inputs& inputs, const ArrayFile& output, unsigned 
                        " bytes are no whole number of " + std::to_string(symbol_bytes) +
                        "-byte symbols; the file looks cut off.");
     }
-    writer.begin_entries(text.size() / symbol_bytes);
-    build(context, text, symbol_bytes, {writer.request()});
+    const SelectedRows rows(context, text, symbol_bytes, output.selection);
+    writer.begin_entries(rows.count(), text.size() / symbol_bytes);
+    rows.build({writer.request()});
     context.stats.records = reader.record_count();
     context.begin_phase("write");
     writer.commit();
+  });
+}
+
+void stream_arrays(const Inputs& inputs, const Consumer& consumer, const Options& options) {
+  check_options(options, 1);
+  SelectedRows::check(consumer.selection, 1);
+  Context::run(options, Context::unknown_size, [&](Context& context) {
+    InputReader reader(context, inputs, {});
+    RecordTable records(context);
+    StoredText text(context, reader.text_limit());
+    reader.read(&records, 0, [&](std::span<const u8> piece) {
+      if (consumer.text) consumer.text(piece);
+      text.append(piece);
+    });
+    text.finish();
+    context.stats.records = records.count();
+    if (consumer.record) records.for_each(consumer.record, context.is_collection());
+    const SelectedRows rows(context, text, 1, consumer.selection);
+    if (consumer.begin) consumer.begin(rows.count());
+    if (!consumer.sink) return;
+    const auto take = [&](const Rows& some) {
+      consumer.sink({some.first, entries_of<u64>(some.sa), entries_of<u64>(some.lcp), some.bwt, some.count});
+    };
+    rows.build({{{sizeof(u64), consumer.extras.lcp, consumer.extras.bwt,
+                  std::min(consumer.sample_rows, max_text_size)},
+                 take}});
   });
 }
 
@@ -93,7 +121,7 @@ void export_array(const std::string& index, Array array, const ArrayFile& output
                                                                                            : '\n');
       stored.read_checked(context, section, [&](std::span<const u8> piece) { writer.write_symbols(piece); });
     } else {
-      writer.begin_entries(stored.size());
+      writer.begin_entries(stored.size(), stored.size());
       std::vector<u64> entries;
       stored.read_checked(context, section, [&](std::span<const u8> piece) {
         entries.resize(piece.size() / stored.description.entry_bytes);

@@ -60,6 +60,7 @@ Job describe(Context& context, const StoredText& text, unsigned symbol_bytes, co
           .into_arrays = output.sa != nullptr,
           .induce_lcp = options.lcp_method == LcpMethod::induced && output.format.lcp,
           .arity = options.arity,
+          .stride = output.stride,
           .threads = context.threads(),
           .cards = {}};
   const bool profiled = job.size >= smallest_profiled_text && !is_host_only(options);
@@ -148,7 +149,8 @@ void build(Context& context, StoredText& text, unsigned symbol_bytes, const Outp
 
   // A device's rows come in order, each checked beforehand, so the host can take over where it stops.
   Output rest = output;
-  Output watched = output;
+  rest.stride = 1;
+  Output watched = rest;
   watched.sink = [&](const Rows& rows) {
     output.sink(rows);
     rest.begin = rows.first + rows.count;

@@ -32,10 +32,10 @@ ArrayWriter::ArrayWriter(Context& context, const ArrayFile& output)
     throw InvalidArgument("numpy has no 5-byte integers; choose a width of 4 or 8");
 }
 
-void ArrayWriter::begin_entries(u64 count) {
-  if (width_ == 0) width_ = count <= ~u32{0} ? 4 : 8;
-  if (width_ == 4 && count > ~u32{0})
-    throw InputError("a text of " + std::to_string(count) +
+void ArrayWriter::begin_entries(u64 count, u64 text_size) {
+  if (width_ == 0) width_ = text_size <= ~u32{0} ? 4 : 8;
+  if (width_ == 4 && text_size > ~u32{0})
+    throw InputError("a text of " + std::to_string(text_size) +
                      " symbols needs entries wider than 4 bytes. Use --width 5 or 8.");
   begin(count);
 }

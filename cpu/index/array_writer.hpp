@@ -14,7 +14,7 @@ class ArrayWriter {
   ArrayWriter(Context& context, const ArrayFile& output);
 
   // Exactly one of these comes first. In text, a symbol 0 is written as `zero`.
-  void begin_entries(u64 count);
+  void begin_entries(u64 count, u64 text_size);
   void begin_symbols(u64 count, u8 zero);
 
   // A sink for a build, after begin_entries().

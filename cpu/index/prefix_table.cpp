@@ -91,6 +91,17 @@ PrefixKeys::PrefixKeys(const Letters& letters, u64 text_size) {
   for (const u64 word : letters) letter_count += count_ones(word);
   bits_ = bits_for(minus_or_zero(letter_count, 1));
   key_bits_ = std::max((bits_for(text_size / suffixes_per_key) - 1) / bits_, 1U) * bits_;
+  set_codes(letters);
+}
+
+PrefixKeys::PrefixKeys(std::string_view letters, unsigned length)
+    : bits_(bits_for(letters.size() - 1)), key_bits_(length * bits_) {
+  Letters set{};
+  for (const u8 c : letters) set[c / 64] |= u64{1} << (c % 64);
+  set_codes(set);
+}
+
+void PrefixKeys::set_codes(const Letters& letters) {
   u64 code = 0;
   for (unsigned c = 0; c < 256; ++c) {
     code_[c] = std::min(code << (key_bits_ - bits_), count() - 1);

@@ -18,6 +18,8 @@ class PrefixKeys {
   using Letters = std::array<u64, 4>;  // bit c: the symbol has a code
 
   PrefixKeys(const Letters& letters, u64 text_size);
+  // For keys of so many of the `letters`.
+  PrefixKeys(std::string_view letters, unsigned length);
   static Letters choose_letters(const SymbolCounts& counts, bool collection);
 
   u64 count() const { return u64{1} << key_bits_; }
@@ -37,6 +39,8 @@ class PrefixKeys {
   }
 
  private:
+  void set_codes(const Letters& letters);
+
   unsigned bits_;
   unsigned key_bits_;
   std::array<u64, 256> code_{};

@@ -27,6 +27,31 @@ class Spool {
     }
   }
   void append(u64 value) { append(&value, sizeof value); }
+  void append(std::string_view text) { append(text.data(), text.size()); }
+
+  // Reads it as an array, quickly while it stays near the last place.
+  template <class T>
+  class Cursor {
+   public:
+    explicit Cursor(const Spool& spool) : spool_(spool) {}
+
+    u64 size() const { return spool_.size() / sizeof(T); }
+    T operator[](u64 i) {
+      if (i - first_ >= held_.size()) [[unlikely]] {
+        first_ = i - i % per_read;
+        held_.resize(std::min(per_read, size() - first_));
+        spool_.read_at(bytes_of<T>(first_), held_.data(), bytes_of<T>(held_.size()));
+      }
+      return held_[i - first_];
+    }
+
+   private:
+    static constexpr u64 per_read = 16 * kib / sizeof(T);
+
+    const Spool& spool_;
+    u64 first_ = 0;
+    std::vector<T> held_;
+  };
 
   u64 size() const { return (file_ ? file_->size() : 0) + tail_.size(); }
 
@@ -40,6 +65,13 @@ class Spool {
   }
 
  private:
+  void read_at(u64 offset, void* to, u64 bytes) const {
+    const u64 on_disk = size() - tail_.size();
+    const u64 count = std::min(bytes, minus_or_zero(on_disk, offset));
+    if (file_ && count > 0) file_->read_at(offset, to, count);
+    std::copy_n(tail_.data() + minus_or_zero(offset, on_disk), bytes - count, static_cast<u8*>(to) + count);
+  }
+
   Context& context_;
   std::optional<TempFile> file_;
   std::vector<u8> tail_;

@@ -63,6 +63,10 @@ void InputReader::open_next() {
   if (file_ && file_letters_ == 0)
     warnings_.push_back(file_->name() +
                         (file_records_ == 0 ? ": has no records" : ": has headers, but no sequence"));
+  if (file_) {
+    file_ends_.push_back(record_count_);
+    plain_bytes_ += file_->plain_bytes();
+  }
   file_records_ = file_letters_ = 0;
   for (file_.reset(); !file_ && opened_ < inputs_.paths.size();) {
     if (!file_
@@ -76,8 +80,11 @@ void InputReader::open_next() {
   if (!file_) return;
   const SequenceFile& file = *file_;
   const bool raw = !file.has_sequence_format();
-  if (!std::exchange(has_kind_, true)) context_.set_kind(raw ? TextKind::raw : TextKind::collection);
-  if (raw == context_.is_collection()) {
+  if (!std::exchange(has_kind_, true)) {
+    collection_ = !raw;
+    context_.set_kind(raw ? TextKind::raw : TextKind::collection);
+  }
+  if (raw == collection_) {
     throw InputError(file.name() +
                      (raw ? ": is raw text, but the inputs before it are sequences"
                           : ": holds sequences, but the inputs before it are raw text") +
@@ -91,8 +98,7 @@ bool InputReader::begin_record(RecordTable* records) {
   while (file_ && !file_->next_record(name_)) open_next();
   if (!file_) return false;
   ++file_records_;
-  if (on_record) on_record(name_, opened_ - 1);
-  if (!context_.is_collection() && record_count_ == 1) return true;
+  if (!collection_ && record_count_ == 1) return true;
   if ((records != nullptr ? records->count() : record_count_) == max_records)
     file_->reject("there are more records than the limit of 2^32 - 2");
   ++record_count_;
@@ -107,7 +113,7 @@ u64 InputReader::fill(std::span<u8> piece, RecordTable* records) {
     count += letters;
     file_letters_ += letters;
     in_record_ = count == piece.size();
-    if (in_record_ || !context_.is_collection()) continue;
+    if (in_record_ || !collection_) continue;
     piece[count++] = 0;
     if (records != nullptr) records->end_record(size_ + count);
   }
@@ -129,7 +135,7 @@ void InputReader::read(RecordTable* records, u64 offset, FunctionRef<void(std::s
   if (size_ == offset)
     throw InputError(inputs_.paths[0] + ": the input has no reads. Check the step that made it.");
   for (const std::string& warning : warnings_) context_.notice(warning);
-  if (records != nullptr && !context_.is_collection()) records->end_record(size_);
+  if (records != nullptr && !collection_) records->end_record(size_);
 }
 
 }  // namespace gpusa::detail

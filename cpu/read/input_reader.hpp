@@ -23,9 +23,9 @@ class InputReader {
   void read(RecordTable* records, u64 offset, FunctionRef<void(std::span<const u8>)> take);
 
   u64 record_count() const { return record_count_; }
-  // For a caller that needs more than a RecordTable: take(name, file's number) comes before the record's
-  // symbols are given, and from the thread that reads ahead.
-  std::function<void(std::string_view, u64)> on_record;
+  // Once all is read: how many records there were after each file, and the files' bytes, unpacked.
+  const std::vector<u64>& file_ends() const { return file_ends_; }
+  u64 plain_bytes() const { return plain_bytes_; }
 
  private:
   void open_next();
@@ -37,6 +37,9 @@ class InputReader {
   Reading reading_;
   u64 piece_bytes_;
   bool has_kind_ = false;
+  bool collection_ = false;  // the caller may make a text of another kind of it
+  std::vector<u64> file_ends_;
+  u64 plain_bytes_ = 0;
   std::vector<std::string> warnings_;  // that are not given if there is nothing to read at all
   u64 file_records_ = 0;
   u64 file_letters_ = 0;

@@ -7,7 +7,7 @@
 namespace gpusa::detail {
 
 void RecordTable::begin_record(std::string_view name) {
-  const std::string number = name.empty() ? std::to_string(count() + 1) : std::string();
+  const std::string number = name.empty() && numbers_unnamed_ ? std::to_string(count() + 1) : std::string();
   if (name.empty()) name = number;
   names.append(name.data(), name.size());
   names.append("", 1);
@@ -26,6 +26,16 @@ void RecordTable::for_each_name(const F& take) const {
       name.clear();
       piece.remove_prefix(end + 1);
     }
+  });
+}
+
+void RecordTable::for_each(FunctionRef<void(std::string_view, u64)> take, bool have_separators) const {
+  Spool::Cursor<u64> all_ends(ends);
+  u64 number = 0;
+  u64 start = 0;
+  for_each_name([&](const std::string& name, u64) {
+    const u64 end = all_ends[number++];
+    take(name, end - std::exchange(start, end) - (have_separators ? 1 : 0));
   });
 }
 

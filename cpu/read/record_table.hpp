@@ -7,13 +7,20 @@ namespace gpusa::detail {
 // The records' places and names, which may be too many for the budget.
 class RecordTable {
  public:
-  explicit RecordTable(Context& context)
-      : ends(context), name_ends(context), names(context), context_(context) {}
+  explicit RecordTable(Context& context, bool numbers_unnamed = true)
+      : ends(context),
+        name_ends(context),
+        names(context),
+        context_(context),
+        numbers_unnamed_(numbers_unnamed) {}
 
-  // A missing name becomes the record's number, from 1.
+  // With `numbers_unnamed`, a missing name becomes the record's number, from 1.
   void begin_record(std::string_view name);
   void end_record(u64 text_size) { ends.append(text_size); }
   u64 count() const { return name_ends.size() / sizeof(u64); }
+
+  // Calls take(name, length) in order.
+  void for_each(FunctionRef<void(std::string_view, u64)> take, bool have_separators = true) const;
 
   // One notice, however many there are.
   void warn_of_duplicate_names() const;
@@ -27,6 +34,7 @@ class RecordTable {
   void for_each_name(const F& take) const;
 
   Context& context_;
+  bool numbers_unnamed_;
 };
 
 }  // namespace gpusa::detail

@@ -28,6 +28,7 @@ class SequenceFile {
   std::string name() const { return unpacker_.name(); }
   // It has no bytes, once it is unpacked.
   bool is_empty() const { return is_empty_; }
+  u64 plain_bytes() const { return unpacker_.plain_bytes(); }
   bool has_sequence_format() const { return has_sequence_format_; }
 
   bool next_record(std::string& name);

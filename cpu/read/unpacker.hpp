@@ -1,6 +1,8 @@
 // A file as the plain streams that it holds, under all layers of compression and archives.
 #pragma once
 
+#include <algorithm>
+
 #include "cpu/read/archive.hpp"
 #include "cpu/read/decompress.hpp"
 
@@ -27,6 +29,9 @@ class Unpacker {
   std::string member_name() const { return archives_.empty() ? "" : archives_.back().entry; }
   // "zip" or "tar" if the file is an archive, or else null.
   const char* archive_format() const { return archive_format_; }
+
+  // So far, in the layer that has the most.
+  u64 plain_bytes() const { return layer_bytes_.empty() ? file_bytes_ : std::ranges::max(layer_bytes_); }
 
  private:
   struct Open {

@@ -29,6 +29,7 @@ struct Job {
   bool into_arrays = false;  // of the caller, which an engine may work in
   bool induce_lcp = false;
   unsigned arity = 4;
+  u64 stride = 1;  // see Output
 
   unsigned threads = 1;
   u64 memory = 0;  // beside the text

@@ -13,6 +13,8 @@ struct Output : RowRequest {
   // If the sink only copies into the caller's arrays, an engine may write to them, or work in them, directly.
   void* sa = nullptr;
   void* lcp = nullptr;
+  // An engine may leave out rows whose position is no multiple of this. It then numbers those that it gives.
+  u64 stride = 1;
 };
 
 // `lcp` may be null.

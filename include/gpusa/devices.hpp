@@ -27,8 +27,9 @@ struct Hardware {
 
 GPUSA_API Hardware find_hardware();
 
-// Hardware::threads, without starting CUDA.
+// Hardware::threads and Hardware::memory, without starting CUDA.
 GPUSA_API unsigned default_threads();
+GPUSA_API std::uint64_t default_memory();
 
 // Builds the arrays of a small generated text with each GPU engine. Throws if any differs from the host's.
 GPUSA_API void self_test_device(int id);

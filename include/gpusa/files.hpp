@@ -76,11 +76,30 @@ struct ArrayFile {
   std::string path = "-";
   unsigned width = 0;  // bytes an entry: 4, 5 or 8; 0 for the narrower of 4 and 8 that fits
   Encoding encoding = Encoding::binary;
+  Selection selection{};  // for write_suffix_array()
 };
 
 // The bare suffix array, streamed. With `symbol_bytes` of 2 or 4, a raw input holds little-endian symbols.
 GPUSA_API void write_suffix_array(const Inputs& inputs, const ArrayFile& output, unsigned symbol_bytes = 1,
                                   const Options& options = {});
+
+// What a caller wants of a build from files. The callbacks come in this order, one call at a time, and may be
+// empty.
+struct Consumer {
+  std::function<void(std::span<const std::uint8_t>)>
+      text{};  // in pieces; in a collection, a 0 ends each record
+  std::function<void(std::string_view name, std::uint64_t length)> record{};
+  std::function<void(std::uint64_t rows)> begin{};
+  Sink sink{};
+
+  // Only these are computed, and sent from a GPU.
+  Extras extras{};
+  std::uint64_t sample_rows =
+      1;  // Block::sa has only the rows whose number is a multiple of this; none for 0
+  Selection selection{};
+};
+
+GPUSA_API void stream_arrays(const Inputs& inputs, const Consumer& consumer, const Options& options = {});
 
 enum class Array { sa, lcp, bwt, text };
 

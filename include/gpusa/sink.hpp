@@ -16,13 +16,20 @@ struct Extras {
   bool bwt = false;  // bwt[i] = text[(sa[i] + n - 1) % n]
 };
 
-// Entries [first, first + sa.size()) of each array. The spans are valid only during the call, and those of
+// The rows of the whole suffix array that are kept, in its order. An LCP is then with the kept row before.
+struct Selection {
+  std::uint64_t every = 1;     // those whose position is a multiple of this,
+  std::string skip_letters{};  // and whose first symbol is none of these
+};
+
+// Entries [first, first + count) of each array. The spans are valid only during the call, and those of
 // arrays that were not asked for are empty.
 struct Block {
   std::uint64_t first = 0;
   std::span<const std::uint64_t> sa;
   std::span<const std::uint64_t> lcp;
   std::span<const std::uint8_t> bwt;
+  std::uint64_t count = 0;  // sa.size(), unless that is sampled
 };
 
 // Takes the blocks in order, one call at a time, from any thread. What it throws ends the build.

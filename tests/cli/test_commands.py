@@ -151,8 +151,8 @@ def test_bad_files_get_one_line_and_leave_nothing(index):
 
 def test_a_missing_section_says_how_to_get_it():
     gpusa("build", genome("a.fa", 1000), "-o", "a.gsa")
-    assert "with --lcp" in fails("repeats", "a.gsa", "--min-length", 5)
-    assert "with --bwt" in fails("export", "a.gsa", "bwt")
+    assert "build --lcp" in fails("repeats", "a.gsa", "--min-length", 5)
+    assert "build --bwt" in fails("export", "a.gsa", "bwt")
 
 
 def test_a_closed_pipe_ends_it_quietly():
@@ -203,3 +203,18 @@ def test_bash_completion(line, expected):
     script = f"source {ROOT}/cli/completion.bash; COMP_WORDS=(gpusa {line}); COMP_CWORD={len(line.split())}"
     script += "; _gpusa; echo ${COMPREPLY[@]}"
     assert shell(script).stdout.decode().split() == [expected]
+
+
+@pytest.mark.parametrize("algorithm", ["partition", "sais", "external-dc3"])
+def test_every_and_skip_letters_keep_rows_of_the_whole_array(algorithm):
+    genome("a.fa", 400_000)
+    gpusa("build", "a.fa", "-o", "a.gsa")
+    text = gpusa("export", "a.gsa", "text").stdout
+    whole = numbers(gpusa("export", "a.gsa", "sa"))
+    for every, letters in (7, ""), (1, "nC"), (64, "AN"), (1, "ACGTN"), (10**9, "ACGT"):
+        kept = gpusa(
+            "sa", "a.fa", "-o", "-", "--every", every, "--skip-letters", letters, "--algorithm", algorithm
+        )
+        assert numbers(kept) == [
+            p for p in whole if p % every == 0 and text[p] not in letters.upper().encode()
+        ]

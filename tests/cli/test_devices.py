@@ -142,3 +142,11 @@ def test_a_bit_flipped_by_any_kernel_never_reaches_the_index(algorithm, device):
         else:
             assert device == "cuda" and result.returncode == 1 and not Path("a.gsa").exists(), result.stderr
     assert caught >= 5
+
+
+@on_interpreter
+def test_bwas_index_on_a_device_downloads_only_the_bwt_and_its_samples():
+    gpusa("bwa", "index", genome("a.fa", 300_000), "-p", "host", "--device", "cpu")
+    simulate("bwa index a.fa -p card --device cuda --device-memory 4M --stats stats.json")
+    assert all(read("card" + ending) == read("host" + ending) for ending in (".bwt", ".sa"))
+    assert report()["to_host_bytes"] < 1.5 * stats()["symbols"]

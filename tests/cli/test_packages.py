@@ -7,7 +7,7 @@ from pathlib import Path
 
 import inputs
 import pytest
-from support import BUILD, ROOT, run, shell, write
+from support import BUILD, ROOT, dna, run, shell, write
 
 PATTERN = "AGCTTTTCATTCTGACTGCA"  # how the genome starts
 HIT = b"gi|110640213|ref|NC_008253.1|\t0\t+\n"
@@ -19,6 +19,7 @@ def build_examples(*options):
     run("cmake", "--build", "out", timeout=1200)
     assert run("out/index_and_search", inputs.fasta("ecoli"), "a.gsa", PATTERN).stdout == HIT
     assert run("out/from_c", "a.gsa", PATTERN).stdout == b"5 3 1 0 4 2\n1\n"
+    assert run("out/own_aligner", "-", stdin=b">a\n" + b"ACGT" * 10).stdout == b"a\t40\n41 rows, 2 samples\n"
     assert run("out/streaming_sink", stdin=b"banana").stdout == b"3 symbols at 1\n"
 
 
@@ -87,9 +88,13 @@ def test_the_device_pointer_example():
 
 
 def test_the_snakemake_rules():
-    write("genome.fa.gz", gzip.compress(b">chr\nTTGATTACA\n"))
+    write("genome.fa.gz", gzip.compress(b">chr\nTTGATTACA\n>other\n" + dna(300)))
     write("primers.fa", b">p\nGATTACA\n")
-    shell(f"XDG_CACHE_HOME=$PWD snakemake -c1 -s {ROOT}/examples/Snakefile genome.primers.bed")
+    write("reads.fq", b"@r\n%s\n+\n%s\n" % (dna(300)[100:200], b"I" * 100))
+    shell(
+        f"XDG_CACHE_HOME=$PWD snakemake -c1 -s {ROOT}/examples/Snakefile genome.primers.bed genome.reads.sam"
+    )
+    assert "r\t0\tother\t101\t" in Path("genome.reads.sam").read_text()
     assert Path("genome.primers.bed").read_text() == "chr\t2\t9\tp\t0\t+\n"
 
 

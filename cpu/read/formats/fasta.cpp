@@ -47,7 +47,8 @@ class PirParser final : public TextParser {
   u64 read(std::span<u8> to) override {
     u64 count = 0;
     for (u8 next = 0; count < to.size(); held_ = next) {
-      if ((held_ == '*' && skip_notes()) || read_letters({&next, 1}, {'>', true, false, "(),=/"}) == 0) {
+      if (held_ == '*') skip_notes();
+      if (read_letters({&next, 1}, {'>', true, false, "(),=/"}) == 0) {
         if (held_ != '*')
           throw Malformed("the PIR sequence has no closing '*'; the file looks cut off. Download it again.");
         break;
@@ -59,12 +60,12 @@ class PirParser final : public TextParser {
 
  private:
   // Lines such as "C;Date: ..." may follow a sequence.
-  bool skip_notes() {
-    const auto at_note = [&] { return scanner_.stream.available(2).substr(0, 2).ends_with(';'); };
-    if (!is_letter(scanner_.peek()) && !at_note()) return false;
-    bool any = false;
-    for (; is_letter(scanner_.peek()) && at_note(); any = true) scanner_.skip_line();
-    return any;
+  void skip_notes() {
+    scanner_.skip_blanks();
+    if (!LineScanner::ends_line(scanner_.peek())) return;
+    while (is_letter(scanner_.skip_to_content()) && scanner_.stream.available(2).substr(0, 2).ends_with(';'))
+      scanner_.skip_line();
+    begin_letters();
   }
 
   std::optional<u8> held_;

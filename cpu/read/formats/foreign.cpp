@@ -15,7 +15,10 @@ using Choices = std::initializer_list<std::string_view>;
 bool starts(std::string_view text, Choices choices) {
   return std::ranges::any_of(choices, [&](std::string_view choice) { return text.starts_with(choice); });
 }
-bool magic(P p, Choices choices) { return !p.is_text && starts(p.bytes, choices); }
+bool magic(P p, Choices choices) {
+  const auto is_binary = [](u8 c) { return (c < ' ' && !is_among(c, "\t\n\r")) || c > '~'; };
+  return starts(p.bytes, choices) && std::ranges::any_of(p.bytes.substr(0, 16), is_binary);
+}
 bool opens(P p, Choices choices) { return p.is_text && starts(trimmed(p.first_line()), choices); }
 bool mentions(P p, Choices choices) {
   const std::string_view start = std::string_view(p.text).substr(0, 4 * kib);
@@ -98,7 +101,9 @@ constexpr auto by_signature = std::to_array<ForeignFormat>({
      [](P p) { return magic(p, {"\x89HDF", "\x8BPOD"}); }},
     {"a nib file", convert, true, [](P p) { return magic(p, {"\x3A\x3D\xE9\x6B", "\x6B\xE9\x3D\x3A"}); }},
     {"a plasmid editor's file (SnapGene, GCK or Xdna)", "Export it as GenBank or FASTA.", true,
-     [](P p) { return magic(p, {"\t\0\0\0\x0ESnapGene"sv}) || (!p.is_text && p.is_named(".gck .xdna")); }},
+     [](P p) {
+       return magic(p, {"\t\0\0\0\x0ESnapGene"sv}) || (!p.is_text && p.is_named(".gck .xdna .xprt"));
+     }},
     {"BCF, which holds variants", name_the_sequences, false,
      [](P p) { return magic(p, {"BCF\2", "BCF\4"}); }},
     {"the index of another file", "Name that file.", false,
@@ -118,6 +123,17 @@ constexpr auto by_signature = std::to_array<ForeignFormat>({
      [](P p) { return magic(p, {"7z\xBC\xAF\x27\x1C", "Rar!\x1A\x07"}); }},
     {"compressed by lz4, lzip, lzma or compress", unpack, true,
      [](P p) { return magic(p, {"\x04\x22\x4D\x18", "LZIP\1", "\x5D\0\0\x80\0\xFF"sv, "\x1F\x9D\x90"}); }},
+    {"an image or a database", "Name a sequence file.", false,
+     [](P p) {
+       return magic(p,
+                    {"\x89PNG\r\n", "\xFF\xD8\xFF\xE0", "\xFF\xD8\xFF\xE1", "SQLite format 3", "PAR1\x15"});
+     }},
+    {"a PROSITE entry", name_the_sequences, false,
+     [](P p) {
+       return opens(p, {"ID   "}) &&
+              (p.first_line().ends_with("; PATTERN.") || p.first_line().ends_with("; MATRIX.") ||
+               p.first_line().ends_with("; RULE."));
+     }},
     {"a resource fork of macOS", "Name the file whose name lacks the \"._\".", false,
      [](P p) { return magic(p, {"\0\5\x16\7\0\2"sv}); }},
     {"a web page (HTML), as a failed download leaves", "Check the address, and download the file again.",
@@ -142,7 +158,9 @@ constexpr auto by_signature = std::to_array<ForeignFormat>({
                         "RPS-BLAST ", "# BLAST", "# TBLAST", "# hmms", "# phmmer", "# nhmmer", "hmmpfam - ",
                         "hmmsearch - ", "psLayout version"}) ||
               (p.is_text && !opens(p, {">", "@"}) &&
-               mentions(p, {"searches a protein or DNA sequence data bank", "Command line: [exonerate"}));
+               mentions(p, {"searches a protein or DNA sequence data", "searches a sequence data",
+                            "sequence data bank\n version", "Command line: [exonerate", "\n# target name  ",
+                            "\nMatch_columns ", "....Ali1: ", "MEME - Motif"}));
      }},
     {"a quality file, which has no bases", "Name the FASTA file that goes with it.", true, is_quality_file},
     {"colour-space data", "Convert it to bases first.", true, is_colour_space},
@@ -167,7 +185,7 @@ constexpr auto by_shape = std::to_array<ForeignFormat>({
     {"a structure (PDB or mmCIF)", convert, true,
      [](P p) {
        return opens(p, {"HEADER    ", "ATOM      ", "CRYST1 "}) ||
-              (opens(p, {"data_"}) && has_line(p, {"_", "loop_"})) ||
+              (opens(p, {"data_", "#"}) && has_line(p, {"data_"}) && has_line(p, {"loop_", "_entry.id"})) ||
               (has_line(p, {"ATOM   "}) && p.is_named(".pdb .ent"));
      }},
     {"a profile HMM", name_the_sequences, false,
@@ -177,7 +195,8 @@ constexpr auto by_shape = std::to_array<ForeignFormat>({
        return opens(p, {"Seq-entry ::=", "Bioseq-set ::="}) ||
               (opens(p, {"<"}) && mentions(p, {"<seqXML", "<uniprot", "<GBSet", "<INSDSet", "<TSeqSet",
                                                "<Bioseq", "<BlastOutput", "<BlastXML", "phyloxml", "nexml",
-                                               "<PDBx:", "ncbi.nlm.nih.gov", "NCBI//"}));
+                                               "<PDBx:", "ncbi.nlm.nih.gov", "NCBI//", "<BioSampleSet",
+                                               "<protein-matches", "purl.uniprot.org", "<MEME ", "<mast "}));
      }},
     {"a Newick tree", name_the_sequences, false,
      [](P p) { return opens(p, {"(", "["}) && p.is_named(".nwk .newick .tre .tree .dnd"); }},
@@ -193,11 +212,33 @@ constexpr auto by_shape = std::to_array<ForeignFormat>({
          return numbers_at(f, {3, 6, 7, 8, 9}) || numbers_at(f, {0, 1, 2, 3, 10, 11, 12});
        });
      }},
+    {"VCF with no header, which holds variants", name_the_sequences, false,
+     [](P p) {
+       return p.has_rows([](const Words& f) {
+         return f.size() >= 8 && number_of(f[1]) && !number_of(f[2]) && consists_of(f[3], is_letter) &&
+                (f[5] == "." || number_of(split(f[5], '.')[0]));
+       }) && p.has_rows([](const Words& f) { return f[7] == "." || is_among('=', f[7]); });
+     }},
+    {"a record or a table of annotations (GO, GEO, KEGG, MEDLINE or UniGene)", name_the_sequences, false,
+     [](P p) {
+       return opens(p, {"!gaf-version", "!gpa-version", "!gpi-version", "^SAMPLE", "^SERIES", "^PLATFORM",
+                        "ENTRY       ", "PMID- "}) ||
+              (opens(p, {"ID          "}) && has_line(p, {"SCOUNT "}));
+     }},
     {"a BED or wiggle track, which holds annotations", name_the_sequences, false,
      [](P p) {
        return opens(p, {"track name=", "track type=", "browser position", "fixedStep ", "variableStep "});
      }},
 });
+
+// Where the content tells nothing.
+constexpr ForeignFormat by_name{
+    "by its name a file of annotations, variants, alignments or structures", "Name a sequence file.", false,
+    [](P p) {
+      return p.is_named(
+          ".vcf .gff .gff3 .gtf .gaf .gpa .gpi .paf .psl .maf .aln .sto .phy .nex .wig .pileup "
+          ".sizes .agp .pdb .cif .mmtf .pqr .dssp .hhr .m8 .m10 .backbone .xlsx .xls .ab1");
+    }};
 
 // After tables of sequences, whose other columns may well be places.
 constexpr ForeignFormat bed{"BED, or a like table of places", name_the_sequences, false, [](P p) {
@@ -225,7 +266,7 @@ const ForeignFormat* find_foreign_format(const Preview& preview, bool with_signa
        with_signature ? std::span<const ForeignFormat>(by_signature) : by_shape) {
     if (format.recognises(preview)) return &format;
   }
-  for (const ForeignFormat* format : {&list_of_files, &table_of_sequences, &bed}) {
+  for (const ForeignFormat* format : {&list_of_files, &table_of_sequences, &bed, &by_name}) {
     if (!with_signature && format->recognises(preview)) return format;
   }
   return nullptr;

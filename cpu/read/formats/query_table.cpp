@@ -78,7 +78,7 @@ bool is_table_of_sequences(const Preview& preview) {
   if (!preview.is_text) return false;
   const TableLayout layout = find_table_layout(preview.text, preview.is_whole);
   return layout.separator != TableLayout::no_separator &&
-         (layout.holds_bases ||
+         (layout.is_evident ||
           (layout.has_known_header && layout.separator != ' ' && preview.is_named(".csv .tsv .tab")));
 }
 

@@ -14,6 +14,12 @@ constexpr std::array formats{&bam_format,     &two_bit_format, &sam_format, &gff
 constexpr u64 previewed_lines = 2000;
 constexpr u64 tested_rows = 50;
 
+// Some control bytes are in use, such as the ^A between the titles in NCBI's headers.
+bool looks_like_text(std::string_view start) {
+  const u64 controls = std::ranges::count_if(start, [](u8 c) { return c < ' ' && c != '\t' && c != '\n'; });
+  return !is_among('\0', start) && controls <= start.size() / 16;
+}
+
 }  // namespace
 
 Preview::Preview(std::string_view head, std::string file_name)
@@ -21,8 +27,7 @@ Preview::Preview(std::string_view head, std::string file_name)
       name(std::move(file_name)),
       is_whole(head.size() < BufferedStream::capacity),
       text(preview_text(head)),
-      is_text(std::ranges::none_of(text.substr(0, 4 * kib),
-                                   [](u8 c) { return c < ' ' && !is_among(c, "\t\n\v\f\x1A"); })) {
+      is_text(looks_like_text(std::string_view(text).substr(0, 4 * kib))) {
   for (std::string_view rest = text; !rest.empty() && lines.size() < previewed_lines;) {
     const std::string_view line = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(line.size() + 1, rest.size()));

@@ -7,6 +7,7 @@ namespace {
 
 constexpr u64 sampled_rows = 200;
 constexpr u64 most_title_rows = 20;
+constexpr double protein_length = 40;
 constexpr double telling_length = 8;  // shorter strings of bases are also wells, PAMs and gene names
 
 bool has_word(std::string_view heading, std::string_view wanted) {
@@ -143,8 +144,14 @@ std::optional<TableLayout> layout_of(std::span<const Cells> rows, char separator
                : std::nullopt;
 
   const Column chosen = columns[0];
-  TableLayout layout{separator, first_row,          chosen.number,
-                     {},        header.has_value(), has_bases(chosen) && chosen.length >= telling_length,
+  TableLayout layout{separator,
+                     first_row,
+                     chosen.number,
+                     {},
+                     header.has_value(),
+                     has_bases(chosen) ? chosen.length >= telling_length
+                                       : chosen.length >= protein_length &&
+                                             is_upper_case(rows[chosen.first_row][chosen.number]),
                      {}};
   // With no known header, words above the data are a title. A mistyped sequence is not.
   while (!header && separator != TableLayout::no_separator && layout.skipped_rows < chosen.first_row &&
@@ -200,7 +207,7 @@ TableLayout find_table_layout(std::string_view text, bool is_whole) {
   TableLayout layout =
       layout_of(sample_rows(text, is_whole, TableLayout::no_separator), TableLayout::no_separator)
           .value_or(TableLayout());
-  if (has_columns && !layout.holds_bases && !layout.has_known_header)
+  if (has_columns && !layout.is_evident && !layout.has_known_header)
     layout.ambiguity =
         "it is a table, but no column holds sequences. Give that column the heading \"sequence\".";
   return layout;

@@ -15,8 +15,8 @@ struct TableLayout {
   u64 pattern_column = 0;
   std::optional<u64> name_column;
   bool has_known_header = false;
-  bool holds_bases = false;  // of some length, so that it is no coincidence
-  std::string ambiguity;     // why no column can be chosen
+  bool is_evident = false;  // its sequences are so long that they are no coincidence
+  std::string ambiguity;    // why no column can be chosen
 };
 
 TableLayout find_table_layout(std::string_view text, bool is_whole);

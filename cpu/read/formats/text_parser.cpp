@@ -50,7 +50,9 @@ bool TextParser::read_header(char mark, const char* format, std::string& name) {
   const auto begin = std::ranges::find_if_not(name, is_blank);
   const auto end = std::find_if(begin, name.end(), is_blank);
   check_name({begin, end});
-  if (!setup_.as_written) name.erase(begin, name.erase(end, name.end()) - (end - begin));
+  if (setup_.as_written && is_among('\0', name))
+    throw NotSequences("the byte 0x00 in a header. The file may be damaged.");
+  if (!setup_.as_written) name.erase(end - name.begin()).erase(0, begin - name.begin());
   fault_line_ = 0;
   begin_letters();
   return true;

@@ -94,7 +94,7 @@ BinSplit BinSplit::choose(const PackedView& text, ItemLayout layout, unsigned bi
 // Calls found(p, window) for the suffixes in [begin, end) that belong to bins [first, last).
 template <class F>
 void Bins::for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& found) const {
-  if (sample_ != nullptr) return for_each_sampled(begin, end, first, last, found);
+  if (sample_ != nullptr || stride_ > 1) return for_each_sampled(begin, end, first, last, found);
   const PackedView text = text_;
   const u64 reach = split_.symbols - 1;
   const auto low = static_cast<u16>(first << (16 - split_.bin_bits));
@@ -132,9 +132,11 @@ void Bins::for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& fou
 
 template <class F>
 void Bins::for_each_sampled(u64 begin, u64 end, u64 first, u64 last, const F& found) const {
-  for (u64 base = begin - begin % sample_->period(); base < end; base += sample_->period()) {
-    for (u64 number = 0; number < sample_->classes(); ++number) {
-      const u64 p = base + sample_->residue(number);
+  const u64 period = sample_ != nullptr ? sample_->period() : stride_;
+  const u64 classes = sample_ != nullptr ? sample_->classes() : 1;
+  for (u64 base = begin - begin % period; base < end; base += period) {
+    for (u64 number = 0; number < classes; ++number) {
+      const u64 p = base + (sample_ != nullptr ? sample_->residue(number) : 0);
       if (p < begin || p >= end) continue;
       const Window window = window_at(text_, p, split_.symbols);
       if (window.tag != exact_key && text_.common_length(p) == 0) continue;
@@ -147,7 +149,7 @@ void Bins::count_stripe(u64 begin, u64 end, u32* counts) const {
   const PackedView text = text_;
   const BinSplit split = split_;
   std::fill_n(counts, count(), 0);
-  if (sample_ != nullptr)
+  if (sample_ != nullptr || stride_ > 1)
     return for_each_sampled(begin, end, 0, count(),
                             [&](u64, Window window) { ++counts[split.bin(window.bits)]; });
   constexpr u64 per_window = 4;  // bins that one load holds, whatever the alphabet
@@ -165,12 +167,13 @@ void Bins::count_stripe(u64 begin, u64 end, u32* counts) const {
 }
 
 Bins::Bins(Context& context, const PackedView& text, ItemLayout layout, BinSplit split,
-           const DifferenceCover* sample, u64 stripes, Team* team)
+           const DifferenceCover* sample, u64 stride, u64 stripes, Team* team)
     : context_(context),
       text_(text),
       layout_(layout),
       split_(split),
       sample_(sample),
+      stride_(stride),
       stripes_(text.size, stripes),
       counts_(context.allocate<u32>(stripes_.count() * count())),
       offsets_(context.allocate<u64>(count() + 1)) {

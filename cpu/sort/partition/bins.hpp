@@ -26,9 +26,9 @@ struct BinSplit {
 
 class Bins {
  public:
-  // Counts all suffixes, or only those of a sample. A team shares the counting.
+  // Counts the suffixes at multiples of `stride`, or only those of a sample. A team shares the counting.
   Bins(Context& context, const PackedView& text, ItemLayout layout, BinSplit split,
-       const DifferenceCover* sample, u64 stripes, Team* team);
+       const DifferenceCover* sample, u64 stride, u64 stripes, Team* team);
 
   // As many of those wanted as have their counters within `memory`, and as few as a text of `size` can do
   // with.
@@ -63,6 +63,7 @@ class Bins {
   ItemLayout layout_;
   BinSplit split_;
   const DifferenceCover* sample_;
+  u64 stride_;
   Stripes stripes_;
   Buffer<u32> counts_;  // by stripe and bin
   Buffer<u64> offsets_;

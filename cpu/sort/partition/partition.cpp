@@ -61,6 +61,7 @@ Need need(const Job& job) {
   constexpr double rate_in_repeats = 100;
   constexpr double rate_of_a_rare_run = 6000;
   constexpr double rate_of_a_scan = 0.3;
+  constexpr double rate_of_the_sample = 5;  // and of all else that a stride does not shorten
   const Packing& packing = *job.packing;
   const auto [settings, bytes] = fit_to_memory(job, packing);
   const auto size = static_cast<double>(job.size);
@@ -73,7 +74,8 @@ Need need(const Job& job) {
   // A bin beyond the capacity goes to disk, and at worst holds every suffix.
   return {.host = bytes,
           .disk = settings.capacity < job.size ? bytes_of<u64>(job.size) : 0,
-          .seconds = seconds_on_host(job, rate)};
+          .seconds = seconds_on_host(
+              job, rate_of_the_sample + (rate - rate_of_the_sample) / static_cast<double>(job.stride))};
 }
 
 void run(Context& context, const Job& job, const StoredText& text, const Output& output) {

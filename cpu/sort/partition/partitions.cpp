@@ -31,7 +31,7 @@ Partitions::Partitions(Context& context, const SuffixOrder& order, std::span<con
       capacity_(settings.capacity),
       layout_{settings.position_bits},
       bins_(context, order.text, layout_, split_for(order, settings),
-            order.has_ranks() ? nullptr : &order.cover, settings.stripes, team),
+            order.has_ranks() ? nullptr : &order.cover, output.stride, settings.stripes, team),
       scratch_(context.allocate<u64>(settings.scratch * context.threads())),
       words_(context, scratch_.span()),
       sorter_(context, order, layout_, words_, output.format.lcp) {}

@@ -1,0 +1,48 @@
+// Bowtie 2's view of a reference: the runs of bases between gaps, joined with nothing between them.
+#pragma once
+
+#include "cpu/aligners/output_set.hpp"
+#include "cpu/aligners/reference.hpp"
+#include "cpu/aligners/text_builder.hpp"
+
+namespace gpusa::detail {
+
+class Fragments {
+ public:
+  // Reads the reference, and appends its bases to the text.
+  Fragments(Context& context, Reference& reference, TextBuilder& text);
+
+  // Each number has `word` bytes. Where the gaps are, for the file .3:
+  void write_gaps(FileWriter& to, unsigned word) const;
+  // The records' lengths and the fragments' places, in the text or in its mirror:
+  void write_places(FileWriter& to, unsigned word, bool mirror) const;
+  void write_names(FileWriter& to) const;
+
+  u64 longest_record() const { return longest_record_; }
+
+ private:
+  // Gaps and then bases. A record's last may have no bases, and so has its only one if it has none at all.
+  struct Stretch {
+    u64 gaps;
+    u64 bases;
+    u64 record;  // in the input
+  };
+  struct Place {
+    u64 start;
+    u64 end;
+    u64 record;  // in the index
+    u64 start_in_record;
+  };
+
+  void scan(Reference& reference, TextBuilder& text, Spool& stretches);
+  void number_records(const Reference& reference, const Spool& all);
+
+  u64 size_ = 0;
+  u64 longest_record_ = 0;
+  Spool stretches_;  // of the records that are kept
+  Spool places_;
+  Spool lengths_;
+  Spool names_;
+};
+
+}  // namespace gpusa::detail

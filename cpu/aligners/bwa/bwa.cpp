@@ -1,0 +1,228 @@
+// bwa and bwa-mem2. Both sort the genome and its reverse complement as one text, with a random base for each
+// ambiguous one, and share the files that describe it.
+#include <gpusa/aligners.hpp>
+
+#include "cpu/aligners/fm_index.hpp"
+#include "cpu/aligners/output_set.hpp"
+#include "cpu/aligners/reference.hpp"
+#include "cpu/aligners/text_builder.hpp"
+#include "cpu/build/build.hpp"
+
+namespace gpusa {
+namespace {
+
+using namespace detail;
+
+constexpr u64 seed = 11;
+constexpr u64 most_count = (u64{1} << 31) - 1;  // of records, of holes, and of a record's bases
+
+class BwaReference {
+ public:
+  BwaReference(Context& context, const Inputs& inputs, const std::string& prefix)
+      : outputs(context, inputs.paths),
+        context_(context),
+        reference_(context, inputs, TextKind::raw),
+        amb_(outputs.add(prefix + ".amb")),
+        ann_(outputs.add(prefix + ".ann")),
+        pac_(outputs.add(prefix + ".pac")),
+        text_(context, reference_.reader.text_limit()),
+        holes_(context),
+        holes_by_record_(context) {}
+
+  // Writes the three files, and returns both strands.
+  StoredText& read() {
+    reference_.read([&](std::span<const u8> letters) { add(letters); },
+                    [&] {
+                      end_hole();
+                      holes_by_record_.append(hole_count());
+                    });
+    const u64 length = text_.size();
+    write_tables(length);
+    write_packed(context_, text_, length, Packed::first_highest, pac_, 0);
+    const auto rest = static_cast<u8>(length % 4);
+    pac_.write_at(length / 4 + 1, &rest, 1);
+    context_.begin_phase("pack");
+    text_.append_backwards(text_, 0, length, complementary_bases);
+    context_.stats.records = reference_.records.count();
+    return text_.finish();
+  }
+
+  OutputSet outputs;
+
+ private:
+  // A run of one ambiguous letter.
+  struct Hole {
+    u64 start;
+    u64 length;
+    u64 letter;
+  };
+
+  u64 hole_count() const { return holes_.size() / sizeof(Hole); }
+  void end_hole() {
+    if (hole_.length > 0) holes_.append(&hole_, sizeof hole_);
+    hole_ = {};
+  }
+
+  void add(std::span<const u8> letters) {
+    while (!letters.empty()) {
+      if (const u64 bases = is_plain_base(letters[0]) ? count_leading(letters, is_plain_base) : 0;
+          bases > 0) {
+        end_hole();
+        text_.append_bases(letters.first(bases));
+        letters = letters.subspan(bases);
+        continue;
+      }
+      if (letters[0] != hole_.letter) {
+        end_hole();
+        hole_ = {text_.size(), 0, letters[0]};
+      }
+      ++hole_.length;
+      random_ = (random_ * 0x5DEECE66D + 11) & low_bits(48);  // lrand48
+      text_.push("ACGT"[random_ >> 17 & 3]);
+      letters = letters.subspan(1);
+    }
+  }
+
+  void write_tables(u64 length) const {
+    const u64 records = reference_.records.count();
+    if (std::max(records, hole_count()) > most_count)
+      throw InputError("bwa's index holds fewer than 2^31 records and gaps");
+    FileWriter ann(ann_);
+    ann.line(' ', length, records, seed);
+    Spool::Cursor<u64> hole_ends(holes_by_record_);
+    u64 number = 0;
+    u64 start = 0;
+    u64 holes_before = 0;
+    reference_.records.for_each([&](std::string_view header, u64 size) {
+      const auto [name, comment] = name_and_comment(header);
+      if (size > most_count)
+        throw InputError(std::string(name) +
+                         ": bwa's index holds no record of 2^31 bases or more. Split it.");
+      const u64 holes = hole_ends[number++];
+      ann.line(' ', "0", name, comment.empty() ? "(null)" : comment);
+      ann.line(' ', std::exchange(start, start + size), size, holes - std::exchange(holes_before, holes));
+    });
+    ann.flush();
+
+    FileWriter amb(amb_);
+    amb.line(' ', length, records, hole_count());
+    Spool::Cursor<Hole> holes(holes_);
+    for (u64 i = 0; i < holes.size(); ++i)
+      amb.line(' ', holes[i].start, holes[i].length, std::string(1, static_cast<char>(holes[i].letter)));
+    amb.flush();
+  }
+
+  Context& context_;
+  Reference reference_;
+  const File& amb_;
+  const File& ann_;
+  const File& pac_;
+  TextBuilder text_;
+  Spool holes_;
+  Spool holes_by_record_;  // how many there are at the end of each
+  Hole hole_{};
+  u64 random_ = seed << 16 | 0x330E;
+};
+
+// Four counts, and 128 codes in 32-bit words, the first highest.
+void encode_bwa_block(const u8* letters, u64 /*rows*/, const BaseCounts& before, u8* block) {
+  std::memcpy(block, before.data(), sizeof before);
+  pack_bases<Packed::first_highest>(letters, 128, block += sizeof before);
+  for (u64 i = 0; i < 32; i += 4)
+    store_unaligned(block + i, __builtin_bswap32(load_unaligned<u32>(block + i)));
+}
+
+// Four counts, and for each base a mask of 64 rows, the first highest.
+void encode_mem2_block(const u8* letters, u64 /*rows*/, const BaseCounts& before, u8* block) {
+  constexpr u64 ones = 0x0101010101010101;
+  const auto gather = [](u64 bytes) { return (bytes & ones) * 0x8040201008040201 >> 56; };
+  u64 low = 0;
+  u64 high = 0;
+  u64 any = 0;
+  for (u64 i = 0; i < 64; i += 8) {
+    const auto eight = load_unaligned<u64>(letters + i);
+    low = low << 8 | gather(codes_of(eight));
+    high = high << 8 | gather(codes_of(eight) >> 1);
+    any = any << 8 | gather(eight >> 6);
+  }
+  const std::array masks{any & ~high & ~low, low & ~high, high & ~low, high & low};
+  std::memcpy(block, before.data(), sizeof before);
+  std::memcpy(block + sizeof before, masks.data(), sizeof masks);
+}
+
+}  // namespace
+
+void build_bwa_index(const Inputs& inputs, const std::string& prefix, const Options& options) {
+  check_options(options, 1);
+  Context::run(options, Context::unknown_size, [&](Context& context) {
+    constexpr FmLayout layout{FmLayout::End::lowest, false, 32, 128, 64, encode_bwa_block};
+    constexpr u64 header_bytes = 40;
+    BwaReference reference(context, inputs, prefix);
+    const File& bwt = reference.outputs.add(prefix + ".bwt");
+    const File& sa = reference.outputs.add(prefix + ".sa");
+    StoredText& text = reference.read();
+    const u64 n = text.size();
+    reference.outputs.require_space(n / 2 + n / 4);
+
+    FileWriter samples(sa, header_bytes);
+    samples.numbers({layout.sample_rows, n});
+    const auto [primary, counts] =
+        build_fm_index(context, text, layout, bwt, header_bytes, sizeof(u64),
+                       [&](std::span<const u8> some) { samples.write(some.data(), some.size()); });
+    samples.flush();
+    // The last block has only the words that hold a code.
+    const u64 blocks_end =
+        header_bytes + sizeof counts * divide_up(n, layout.block_rows) + 4 * divide_up(n, 16);
+    bwt.write_at(blocks_end, counts.data(), sizeof counts);
+    bwt.resize(blocks_end + sizeof counts);
+    const std::array header{primary, counts[0], counts[0] + counts[1], n - counts[3], n};
+    for (const File* file : {&bwt, &sa}) file->write_at(0, header.data(), sizeof header);
+    reference.outputs.commit();
+  });
+}
+
+void build_bwa_mem2_index(const Inputs& inputs, const std::string& prefix, const Options& options) {
+  check_options(options, 1);
+  Context::run(options, Context::unknown_size, [&](Context& context) {
+    constexpr FmLayout layout{FmLayout::End::lowest, true, 8, 64, 64, encode_mem2_block};
+    constexpr u64 header_bytes = 48;
+    constexpr unsigned sample_bytes = 5;
+    BwaReference reference(context, inputs, prefix);
+    const File& codes = reference.outputs.add(prefix + ".0123");
+    const File& index = reference.outputs.add(prefix + ".bwt.2bit.64");
+    StoredText& text = reference.read();
+    const u64 n = text.size();
+    if (n == 0) throw InputError(inputs.paths[0] + ": has no bases. Check the step that made it.");
+    const u64 blocks_end = header_bytes + layout.block_bytes * (n / layout.block_rows + 1);
+    const u64 samples = n / layout.sample_rows + 1;
+    reference.outputs.require_space(n + blocks_end + sample_bytes * samples);
+    write_codes(context, text, codes);
+
+    // The samples' top bytes come first, and then their lower four.
+    FileWriter high(index, blocks_end);
+    FileWriter low(index, blocks_end + samples);
+    std::vector<u8> tops;
+    std::vector<u32> rests;
+    const auto split = [&](std::span<const u8> some) {
+      tops.resize(some.size() / sample_bytes);
+      rests.resize(tops.size());
+      for (u64 i = 0; i < tops.size(); ++i) {
+        rests[i] = load_unaligned<u32>(&some[sample_bytes * i]);
+        tops[i] = some[sample_bytes * i + sizeof(u32)];
+      }
+      high.write(tops.data(), tops.size());
+      low.write(rests.data(), bytes_of<u32>(rests.size()));
+    };
+    split({reinterpret_cast<const u8*>(&n), sample_bytes});
+    const auto [primary, counts] =
+        build_fm_index(context, text, layout, index, header_bytes, sample_bytes, split);
+    low.numbers({primary});
+    high.flush();
+    low.flush();
+    const std::array header{n + 1, u64{0}, counts[0], counts[0] + counts[1], n - counts[3], n};
+    index.write_at(0, header.data(), sizeof header);
+    reference.outputs.commit();
+  });
+}
+
+}  // namespace gpusa

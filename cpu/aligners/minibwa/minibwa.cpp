@@ -1,0 +1,155 @@
+// minibwa: the genome and its reverse complement as one text, as in bwa, but with other random bases and
+// files.
+#include <gpusa/aligners.hpp>
+
+#include "cpu/aligners/fm_index.hpp"
+#include "cpu/aligners/output_set.hpp"
+#include "cpu/aligners/reference.hpp"
+#include "cpu/aligners/text_builder.hpp"
+#include "cpu/build/build.hpp"
+
+namespace gpusa {
+namespace {
+
+using namespace detail;
+
+// The maximal runs of a kind of letter. As in the tool, one that reaches its record's end is left out.
+class Intervals {
+ public:
+  explicit Intervals(Context& context) : list(context) {}
+
+  template <class F>
+  void scan(std::span<const u8> letters, u64 first, const F& is_of_kind) {
+    for (u64 at = 0; at < letters.size();) {
+      at += count_leading(letters.subspan(at),
+                          [&, open = start_ != no_row](u8 c) { return is_of_kind(c) == open; });
+      if (at == letters.size()) return;
+      if (start_ != no_row) {
+        list.append(start_);
+        list.append(first + at);
+      }
+      start_ = start_ == no_row ? first + at : no_row;
+    }
+  }
+  void end_record() { start_ = no_row; }
+  u64 count() const { return list.size() / (2 * sizeof(u64)); }
+
+  Spool list;
+
+ private:
+  u64 start_ = no_row;
+};
+
+u64 next_split_mix(u64& state) {
+  u64 x = state += 0x9E3779B97F4A7C15;
+  x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9;
+  x = (x ^ x >> 27) * 0x94D049BB133111EB;
+  return x ^ x >> 31;
+}
+
+// Reads the forward strand into `text`, and writes the file that describes it.
+PackedFile write_l2b(Context& context, Reference& reference, u64 random, TextBuilder& text,
+                     const File& file) {
+  Intervals ambiguous(context);
+  Intervals masked(context);
+  const auto add = [&](std::span<const u8> letters) {
+    ambiguous.scan(letters, text.size(), [](u8 c) { return !is_plain_base(c); });
+    masked.scan(letters, text.size(), [](u8 c) { return static_cast<u8>(c - 'A') >= 26; });
+    while (!letters.empty()) {
+      const u64 bases = is_plain_base(letters[0]) ? count_leading(letters, is_plain_base) : 0;
+      bases > 0 ? text.append_bases(letters.first(bases)) : text.push("ACGT"[next_split_mix(random) & 3]);
+      letters = letters.subspan(std::max<u64>(bases, 1));
+    }
+  };
+  reference.read(add, [&] {
+    ambiguous.end_record();
+    masked.end_record();
+  });
+
+  constexpr u64 header_bytes = 64;
+  const u64 words = divide_up(text.size(), 32);
+  Spool names(context);
+  Spool comments(context);
+  FileWriter tables(file, header_bytes);
+  reference.records.for_each([&](std::string_view header, u64 length) {
+    const auto [name, comment] = name_and_comment(header);
+    tables.numbers({length});
+    names.append(std::string(name) + '\0');
+    comments.append(std::string(comment) + '\0');
+  });
+  tables.write(ambiguous.list);
+  tables.write(masked.list);
+  tables.flush();
+  write_packed(context, text, text.size(), Packed::first_lowest, file, tables.offset());
+  FileWriter strings(file, tables.offset() + bytes_of<u64>(words));
+  strings.write(names);
+  strings.write(comments);
+  strings.flush();
+  const std::array<u64, header_bytes / sizeof(u64)> header{
+      0x0142324C,   reference.records.count(), text.size(), ambiguous.count(), masked.count(),
+      names.size(), comments.size(),           words};
+  file.write_at(0, header.data(), sizeof header);
+  return {file, tables.offset(), text.size()};
+}
+
+// Four counts, whose top bytes count the block's first half if it has a second; then 128 codes, the first
+// lowest.
+void encode_block(const u8* letters, u64 rows, const BaseCounts& before, u8* block) {
+  BaseCounts half{};
+  if (rows > 64) count_bases(letters, 64, half);
+  for (u64 code = 0; code < half.size(); ++code)
+    store_unaligned(block + bytes_of<u64>(code), before[code] | half[code] << 56);
+  pack_bases<Packed::first_lowest>(letters, 128, block + sizeof before);
+}
+
+// Of the text and its reverse complement.
+void write_mbw(Context& context, TextBuilder& strand, unsigned sample_bits, const File& file) {
+  constexpr u64 header_bytes = 48;
+  const FmLayout layout{FmLayout::End::lowest, false, u64{1} << sample_bits, 128, 64, encode_block};
+  context.begin_phase("pack");
+  strand.append_backwards(strand, 0, strand.size(), complementary_bases);
+  StoredText& text = strand.finish();
+  const u64 n = text.size();
+  const u64 blocks_end = header_bytes + layout.block_bytes * divide_up(n, layout.block_rows);
+  FileWriter samples(file, blocks_end + sizeof(BaseCounts));
+  samples.numbers({(n >> sample_bits) + 1, ~u64{0}});
+  const auto [primary, counts] =
+      build_fm_index(context, text, layout, file, header_bytes, sizeof(u64),
+                     [&](std::span<const u8> some) { samples.write(some.data(), some.size()); });
+  samples.flush();
+  file.write_at(blocks_end, counts.data(), sizeof counts);
+  const std::array header{
+      0x0257424D | u64{sample_bits} << 32, primary, counts[0], counts[0] + counts[1], n - counts[3], n};
+  file.write_at(0, header.data(), sizeof header);
+}
+
+}  // namespace
+
+void build_minibwa_index(const Inputs& inputs, const MinibwaIndex& index, const Options& options) {
+  check_options(options, 1);
+  if (index.sample_bits > 30) throw InvalidArgument("minibwa samples one row in 2^0 to 2^30");
+  Context::run(options, Context::unknown_size, [&](Context& context) {
+    Reference reference(context, inputs, TextKind::raw);
+    OutputSet outputs(context, inputs.paths);
+    const File& l2b = outputs.add(index.prefix + ".l2b");
+    const File& mbw = outputs.add(index.prefix + ".mbw");
+    const File* const meth = index.methylation ? &outputs.add(index.prefix + ".meth.mbw") : nullptr;
+    const u64 limit = reference.reader.text_limit();
+    auto text = std::make_unique<TextBuilder>(context, limit);
+    const PackedFile forward = write_l2b(context, reference, index.seed, *text, l2b);
+    outputs.require_space((meth != nullptr ? 3 : 1) *
+                          (forward.size() + bytes_of<u64>(2 * forward.size() >> index.sample_bits)));
+    write_mbw(context, *text, index.sample_bits, mbw);
+    if (meth != nullptr) {
+      text.reset();
+      TextBuilder converted(context, limit);
+      for (const char* bases : {"ATGT", "ACAT"})
+        converted.append(forward, 0, forward.size(), make_map("ACGT", bases, 0));
+      write_mbw(context, converted, index.sample_bits, *meth);
+    }
+    context.stats.records = reference.records.count();
+    outputs.commit();
+  });
+}
+
+}  // namespace gpusa

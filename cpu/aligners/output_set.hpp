@@ -1,0 +1,67 @@
+// The files of one index: none gets its name until all are complete.
+#pragma once
+
+#include <deque>
+
+#include "cpu/platform/output_file.hpp"
+#include "cpu/platform/spool.hpp"
+
+namespace gpusa::detail {
+
+class OutputSet {
+ public:
+  // No output may be one of the `inputs`.
+  OutputSet(Context& context, std::vector<std::string> inputs)
+      : context_(context), inputs_(std::move(inputs)) {}
+
+  // The draft can be read and written anywhere.
+  const File& add(const std::string& path);
+  // Throws unless there is room for so many more bytes.
+  void require_space(u64 bytes) const;
+  void commit();
+
+ private:
+  Context& context_;
+  std::vector<std::string> inputs_;
+  std::deque<OutputFile> files_;
+};
+
+// Writes a part of a file from start to end.
+class FileWriter {
+ public:
+  explicit FileWriter(const File& file, u64 offset = 0) : file_(file), offset_(offset) {}
+
+  void write(const void* from, u64 bytes);
+  void write(std::string_view text) { write(text.data(), text.size()); }
+  void write(const Spool& spool);
+  // Little-endian, `bytes` each.
+  void numbers(std::initializer_list<u64> values, unsigned bytes = sizeof(u64)) {
+    for (const u64 value : values) write(&value, bytes);
+  }
+  // A line of strings and numbers.
+  template <class... Fields>
+  void line(char separator, const Fields&... fields) {
+    ((add(fields), buffer_ += separator), ...);
+    buffer_.back() = '\n';
+    if (buffer_.size() >= capacity) flush();
+  }
+
+  u64 offset() const { return offset_ + buffer_.size(); }
+  // Must come last.
+  void flush();
+
+ private:
+  static constexpr u64 capacity = 128 * kib;
+
+  void add(std::string_view text) { buffer_ += text; }
+  void add(u64 number) { buffer_ += std::to_string(number); }
+
+  const File& file_;
+  u64 offset_;
+  std::string buffer_;
+};
+
+// From any thread. The disk starts on it at once, so that little is left to wait for at the end.
+void write_through(const File& file, u64 offset, const void* from, u64 bytes);
+
+}  // namespace gpusa::detail

@@ -1,0 +1,179 @@
+// ropebwt3: the BWT of a collection of each sequence and its reverse complement, in which N sorts after T.
+#include <gpusa/aligners.hpp>
+
+#include "cpu/aligners/reference.hpp"
+#include "cpu/aligners/ropebwt3/earlier_strings.hpp"
+#include "cpu/aligners/ropebwt3/fmd.hpp"
+#include "cpu/aligners/text_probe.hpp"
+#include "cpu/build/build.hpp"
+#include "cpu/platform/parallel.hpp"
+
+namespace gpusa {
+namespace {
+
+using namespace detail;
+using Order = Ropebwt3Index::Order;
+
+// A symbol of the text as its place in fmd_letters. The letters are in the same order.
+constexpr u8 code_of(u8 c) {
+  return static_cast<u8>((c >= 'A') + (c >= 'C') + (c >= 'G') + (c >= 'T') + (c >= high_n));
+}
+
+// Takes the BWT's codes, and writes one of the two formats.
+class BwtFile {
+ public:
+  BwtFile(Context& context, const Ropebwt3Index& index)
+      : context_(context),
+        output_(context, index.path, index.fmd ? OutputFile::Draft::seekable : OutputFile::Draft::unique) {
+    if (index.fmd) fmd_.emplace(output_.file());
+    codes_.reserve(capacity);
+  }
+
+  // A run takes half a byte or more, and how many there are is not known.
+  void require_space(u64 symbols) const { output_.require_space(fmd_ ? 0 : symbols + 1); }
+
+  void append(std::span<const u8> bwt) {
+    for (u64 count = 0; !bwt.empty(); bwt = bwt.subspan(count)) {
+      u8* const to = extend(count = std::min<u64>(bwt.size(), capacity));
+      vectorised(
+          [&] { std::transform(bwt.data(), bwt.data() + count, to, [](u8 c) { return code_of(c); }); });
+    }
+  }
+  void append(u8 code, u64 copies) {
+    for (u64 count = 0; copies > 0; copies -= count) {
+      count = std::min(copies, capacity);
+      std::fill_n(extend(count), count, code);
+    }
+  }
+
+  void commit() {
+    flush();
+    context_.begin_phase("write");
+    fmd_ ? fmd_->finish() : output_.file().write(context_, "\n", 1);
+    output_.commit();
+  }
+
+ private:
+  static constexpr u64 capacity = 256 * kib;
+
+  u8* extend(u64 count) {
+    if (codes_.size() + count > capacity) flush();
+    codes_.resize(codes_.size() + count);
+    return &codes_[codes_.size() - count];
+  }
+
+  void flush() {
+    if (fmd_) {
+      fmd_->append(codes_);
+    } else {
+      for (u8& code : codes_) code = fmd_letters[code];
+      output_.file().write(context_, codes_.data(), codes_.size());
+    }
+    codes_.clear();
+  }
+
+  Context& context_;
+  OutputFile output_;
+  std::optional<FmdWriter> fmd_;
+  std::vector<u8> codes_;
+};
+
+// Putting the strings in order of their ends moves only rows whose suffixes are equal up to their sentinels,
+// and among those it sorts the symbols before them (Cox, Bauer, Jakobi and Rosone 2012). So the strings stay
+// as they are.
+class SortedGroups {
+ public:
+  SortedGroups(Context& context, const StoredText& text, Order order, BwtFile& file)
+      : context_(context),
+        text_(text),
+        order_(order == Order::reverse_complement ? Codes{0, 4, 3, 2, 1, 5} : Codes{0, 1, 2, 3, 4, 5}),
+        file_(file) {}
+
+  void take(const Rows& rows) {
+    const TextProbe probe(text_);
+    follows_.resize(rows.count);
+    // A suffix that ends where it stops agreeing with the one before equals it.
+    const auto end_of_match = [sa = entries_of<u64>(rows.sa), lcp = entries_of<u64>(rows.lcp)](u64 i) {
+      return sa[i] + lcp[i];
+    };
+    for_each_range(context_, rows.count, [&](u64 begin, u64 end) {
+      for_each_prefetched(
+          begin, end, [&](u64 i) { return probe.address(end_of_match(i)); },
+          [&](u64 i) { follows_[i] = probe.symbol(end_of_match(i)) == 0; });
+    });
+    for (u64 i = 0; i < rows.count; ++i) {
+      if (follows_[i] == 0) end_group();
+      ++counts_[code_of(rows.bwt[i])];
+    }
+  }
+
+  void end_group() {
+    for (const u8 code : order_) file_.append(code, std::exchange(counts_[code], 0));
+  }
+
+ private:
+  using Codes = std::array<u8, fmd_letters.size()>;
+
+  Context& context_;
+  const StoredText& text_;
+  Codes order_;
+  BwtFile& file_;
+  std::vector<u8> follows_;
+  FmdCounts counts_{};
+};
+
+void read_strings(Context& context, Reference& reference, const Ropebwt3Index& index, TextBuilder& text) {
+  std::optional<TextBuilder> scratch;
+  if (!index.forward || !index.earlier.empty()) scratch.emplace(context, reference.reader.text_limit() / 4);
+  if (scratch && !index.earlier.empty()) append_earlier_strings(context, index.earlier, text, *scratch);
+  TextBuilder& strand = scratch && !index.forward ? *scratch : text;
+  u64 start = strand.size();
+  const auto add = [&](std::span<const u8> letters) {
+    const u64 bases = count_leading(letters, is_plain_base);
+    strand.append_bases(letters.first(bases));
+    strand.append(letters.subspan(bases), same_bases);
+  };
+  const auto end_record = [&] {
+    const u64 end = strand.size();
+    if (index.forward) text.push(0);
+    if (index.reverse) {
+      text.append_backwards(strand, start, end, complementary_bases);
+      text.push(0);
+    }
+    if (!index.forward) strand.clear();
+    start = strand.size();
+  };
+  reference.read(add, end_record, false);
+}
+
+}  // namespace
+
+void build_ropebwt3_index(const Inputs& inputs, const Ropebwt3Index& index, const Options& options) {
+  check_options(options, 1);
+  if (!index.forward && !index.reverse)
+    throw InvalidArgument("with neither strand, there is nothing to index");
+  if (!index.earlier.empty() && index.order != Order::input)
+    throw InvalidArgument("an earlier index is extended only in input order");
+  Context::run(options, Context::unknown_size, [&](Context& context) {
+    Reference reference(context, inputs, TextKind::collection,
+                        index.lines ? Otherwise::lines : Otherwise::refused, {index.path});
+    BwtFile file(context, index);
+    TextBuilder strings(context,
+                        reference.reader.text_limit() / 4 * (index.forward && index.earlier.empty() ? 4 : 3));
+    read_strings(context, reference, index, strings);
+    StoredText& text = strings.finish();
+    file.require_space(text.size());
+    if (index.order == Order::input) {
+      build(context, text, 1,
+            {{{sizeof(u64), false, true, 0}, [&](const Rows& rows) { file.append(rows.bwt); }}});
+    } else {
+      SortedGroups groups(context, text, index.order, file);
+      build(context, text, 1, {{{sizeof(u64), true, true}, [&](const Rows& rows) { groups.take(rows); }}});
+      groups.end_group();
+    }
+    context.stats.records = reference.reader.record_count();
+    file.commit();
+  });
+}
+
+}  // namespace gpusa
