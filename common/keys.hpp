@@ -13,11 +13,16 @@ struct ItemLayout {
   static constexpr unsigned tag_bits = 2;
 
   unsigned position_bits;
+  // The top ones of those may carry a note about the suffix, or be 0. Whoever rebuilds an item may drop it.
+  unsigned note_bits = 0;
 
   // With no more key bits than five radix passes take.
   static ItemLayout for_text(u64 size) { return {greater(bits_for(size), 24U)}; }
 
-  GPUSA_PORTABLE u64 position(u64 item) const { return item & low_bits(position_bits); }
+  GPUSA_PORTABLE u64 position(u64 item) const { return item & low_bits(position_bits - note_bits); }
+  u64 noted(u64 p, u64 note) const { return note << (position_bits - note_bits) | p; }
+  GPUSA_PORTABLE u64 noted_position(u64 item) const { return item & low_bits(position_bits); }
+  u64 note(u64 item) const { return noted_position(item) >> (position_bits - note_bits); }
 
   GPUSA_PORTABLE unsigned most_key_bits() const { return 64 - tag_bits - position_bits; }
   GPUSA_PORTABLE u64 keyed(u64 key, Tag tag, u64 p) const {
@@ -29,7 +34,7 @@ struct ItemLayout {
   // Stands for an lcp that does not fit, or that keys cannot tell. It is then found by comparison.
   GPUSA_PORTABLE u64 unknown_lcp() const { return ~u64{0} >> (position_bits + 8); }
   GPUSA_PORTABLE u64 with_lcp(u64 item, u64 common) const {
-    return lesser(common, unknown_lcp()) << (position_bits + 8) | position(item);
+    return lesser(common, unknown_lcp()) << (position_bits + 8) | noted_position(item);
   }
   GPUSA_PORTABLE u64 lcp(u64 item) const { return item >> (position_bits + 8); }
   GPUSA_PORTABLE u8 symbol_before(u64 item) const { return static_cast<u8>(item >> position_bits); }

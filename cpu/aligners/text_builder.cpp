@@ -26,9 +26,10 @@ std::span<u8> TextBuilder::take_room(u64 most) {
 }
 
 void TextBuilder::append(std::span<const u8> symbols, const SymbolMap& map) {
-  for (std::span<u8> room; !symbols.empty(); symbols = symbols.subspan(room.size()))
-    std::ranges::transform(symbols.first((room = take_room(symbols.size())).size()), room.begin(),
-                           [&](u8 c) { return map[c]; });
+  for (std::span<u8> room; !symbols.empty(); symbols = symbols.subspan(room.size())) {
+    room = take_room(symbols.size());
+    std::ranges::transform(symbols.first(room.size()), room.begin(), [&](u8 c) { return map[c]; });
+  }
 }
 
 void TextBuilder::append_bases(std::span<const u8> bases) {

@@ -19,29 +19,25 @@ u64 count_keys(Context& context, const TextSource& text, const PrefixKeys& keys,
   std::atomic<u64> below = 0;
   for_each_task(context, divide_up(text.size(), chunk), [&](u64 c) {
     std::array<u8, chunk + 64> buffer;
-    std::array<u64, chunk + 1> found;
     const u64 size = std::min(chunk, text.size() - c * chunk);
     const auto symbols = text.read(
         c * chunk, std::span(buffer).first(std::min(chunk + keys.length(), text.size() - c * chunk)));
-    shared.count([&](const Counter* counters, auto add) {
-      const u64 lowest = first;  // copies, which the stores below cannot alias
-      const u64 width = counts.size();
+    shared.count([&, lowest = first, width = counts.size()](const Counter*, auto add) {
       u64 key = 0;
-      u64 count = 0;
       u64 lesser_keys = 0;
+      const auto count = [&](u64 copies) {
+        lesser_keys += key < lowest ? copies : 0;
+        if (key - lowest < width) add(key - lowest, copies);
+      };
       for (u64 i = symbols.size(); i-- > size;) key = keys.prepend(symbols[i], key);
-      for (u64 i = size; i-- > 0;) {
-        key = keys.prepend(symbols[i], key);
-        found[count] = key - lowest;
-        count += key - lowest < width;
-        lesser_keys += key < lowest;
+      // Threads would fight over a run's counter.
+      if (symbols.size() == size + keys.length() &&
+          std::equal(symbols.begin() + 1, symbols.end(), symbols.begin())) {
+        count(size);
+      } else {
+        keys.for_each_before(symbols.first(size), key, [&] { count(1); });
       }
       below += lesser_keys;
-      // Threads would fight over a run's counter.
-      if (count > 0 && std::equal(found.begin() + 1, found.begin() + count, found.begin()))
-        return add(found[0], count);
-      for_each_prefetched(
-          0, count, [&](u64 i) { return counters + found[i]; }, [&](u64 i) { add(found[i], 1); });
     });
     context.advance(size);
   });

@@ -27,6 +27,13 @@ class PrefixKeys {
 
   u64 prepend(u8 c, u64 key) const { return (key >> bits_ & keep_[c]) | code_[c]; }
 
+  // Prepends the symbols to `key`, from the last to the first, and calls take() after each.
+  template <class F>
+  void for_each_before(std::span<const u8> symbols, u64& key, const F& take) const {
+    const unsigned bits = bits_;  // a copy, which what take() stores cannot alias
+    for (u64 i = symbols.size(); i-- > 0; take()) key = (key >> bits & keep_[symbols[i]]) | code_[symbols[i]];
+  }
+
   // The least and the greatest key of a string that starts with the pattern.
   std::pair<u64, u64> range(std::string_view pattern) const {
     u64 low = 0;

@@ -1,5 +1,7 @@
 #include "cpu/text/packed_text.hpp"
 
+#include <sys/mman.h>
+
 #include <numeric>
 
 #include "cpu/platform/parallel.hpp"
@@ -101,6 +103,17 @@ std::array<u64, 2> count_runs(const Alphabet& alphabet, bool collection, const u
   if (alphabet.bits == 4) return count([&](u8 c) { return alphabet.is_rare[c]; });
   return count([s = load_unaligned<std::array<u8, 4>>(alphabet.symbol_of.data())](u8 c) -> bool {
     return (c != s[0]) & (c != s[1]) & (c != s[2]) & (c != s[3]);
+  });
+}
+
+// A buffer that has grown bit by bit lies on small pages, where random access waits for the TLB. Only a hint,
+// which Linux takes from 6.1 on.
+void gather_into_huge_pages(Context& context, void* data, u64 bytes) {
+  constexpr u64 huge_page = 2 * mib;
+  constexpr int collapse = 25;  // MADV_COLLAPSE, which older headers lack
+  const u64 skew = -reinterpret_cast<u64>(data) % huge_page;
+  for_each_task(context, minus_or_zero(bytes, skew) / huge_page, [&](u64 page) {
+    madvise(static_cast<u8*>(data) + skew + page * huge_page, huge_page, collapse);
   });
 }
 
@@ -228,7 +241,11 @@ void PackedText::finish() {
   const u64 used = code_bytes(size_, alphabet_.bits);
   codes_.resize(used);
   std::fill(codes_.end() - padding, codes_.end(), 0);
-  if (may_widen_) runs_.resize(run_count_ + 1);
+  if (may_widen_) {
+    runs_.resize(run_count_ + 1);
+    gather_into_huge_pages(*context_, codes_.data(), codes_.bytes());
+    gather_into_huge_pages(*context_, runs_.data(), runs_.bytes());
+  }
   runs_[run_count_] = {size_, (size_ + 1) & low_bits(56), 0};
 
   while ((size_ >> log_block_) + 2 > directory_size(size_, run_count_)) ++log_block_;

@@ -30,23 +30,28 @@ void StarSink::take(const Rows& rows) {
 StarSink::Done StarSink::translate(std::span<u64> rows, Event* events) const {
   const TextProbe probe(text_.text());
   const unsigned length = prefix_length_;
-  Done done;
-  PrefixIndex::Key before{0, 0};
+  // A loop of its own, which is short enough for many cache misses to overlap.
   for_each_prefetched(
       0, rows.size(), [&](u64 i) { return probe.address(rows[i]); },
       [&](u64 i) {
-        const StarText::Row row = text_.row_of(rows[i]);
-        if (!row.is_kept) return;
         const PrefixIndex::Key key = probe.bases(rows[i], length);
-        rows[done.rows++] = row.entry;
-        events[done.events] = {key.code & low_bits(56), key.count & low_bits(7), row.in_junction,
-                               done.genome_rows};
-        done.events += row.in_junction | (key.code != before.code) | (key.count != before.count);
-        if (row.in_junction) return;
-        before = key;
-        ++done.genome_rows;
+        events[i].key = key.code << 8 | key.count;
       });
-  return done;
+  u64 kept = 0;
+  u32 genome_rows = 0;
+  u64 count = 0;
+  for (u64 i = 0, before = 0; i < rows.size(); ++i) {
+    const StarText::Row row = text_.row_of(rows[i]);
+    const u64 key = events[i].key;
+    const bool in_genome = row.is_kept & !row.in_junction;
+    rows[kept] = row.entry;
+    events[count] = {key, genome_rows, row.in_junction};
+    kept += row.is_kept;
+    count += row.is_kept & (row.in_junction | (key != before));
+    genome_rows += in_genome;
+    before = in_genome ? key : before;
+  }
+  return {kept, genome_rows, count};
 }
 
 void StarSink::flush() {
@@ -64,7 +69,7 @@ void StarSink::flush() {
   for_each_task(context_, tasks + 1, [&](u64 task) {
     for (u64 t = 0; task == 0 && t < tasks; genome_rows_ += done[t++].genome_rows) {
       for (const Event& event : events_.span().subspan(t * rows_per_task, done[t].events)) {
-        const PrefixIndex::Key key{event.code, static_cast<unsigned>(event.count)};
+        const PrefixIndex::Key key{event.key >> 8, static_cast<u8>(event.key)};
         const u64 row = genome_rows_ + event.genome_rows_before;
         event.in_junction != 0 ? prefixes_.add_junction_row(row, key) : prefixes_.add_genome_row(row, key);
       }

@@ -19,10 +19,9 @@ class StarSink {
 
  private:
   struct Event {
-    u64 code : 56;
-    u64 count : 7;
-    u64 in_junction : 1;
-    u64 genome_rows_before;  // within its task
+    u64 key;                 // the code, and in the low byte the count
+    u32 genome_rows_before;  // within its task
+    u32 in_junction;
   };
   struct Done {
     u64 rows = 0;

@@ -7,6 +7,7 @@ namespace gpusa::detail {
 namespace {
 
 constexpr u64 few = 4;                 // up to here, comparing suffixes beats another round of keys
+constexpr u64 prefetched_group = 8;    // whose pairs' ranks are few enough to fetch at once
 constexpr u64 many = 512;              // from here, ties are first listed, so that they can be prefetched
 constexpr u64 task_limit = 128 * kib;  // from here, a range is shared between threads
 constexpr unsigned most_steps = 96;    // then comparison finishes the group, in O(g log g)
@@ -127,9 +128,9 @@ void BinSorter::sort_group(Group group, bool stalled) const {
 
 void BinSorter::sort_pair(u64* items, u64 depth) const {
   vectorised([=, this] {
-    const u64 a = layout_.position(items[0]);
-    const u64 b = layout_.position(items[1]);
-    const Mismatch found = order_.compare(a, b, depth);
+    const u64 a = layout_.noted_position(items[0]);
+    const u64 b = layout_.noted_position(items[1]);
+    const Mismatch found = order_.compare(layout_.position(a), layout_.position(b), depth);
     const u64 swap = (a ^ b) & (u64{found.less} - 1);
     items[0] = a ^ swap;
     items[1] = layout_.with_lcp(b ^ swap, found.lcp);
@@ -148,7 +149,7 @@ void BinSorter::sort_few(Group group) const {
       u64 with_next = 0;
       for (; at < count; ++at) {
         const Mismatch found =
-            order_.compare(p, positions[at],
+            order_.compare(p, layout_.position(positions[at]),
                            at == 0 ? group.depth : greater(group.depth, lesser(with_previous, common[at])));
         if (found.less) {
           with_next = found.lcp;
@@ -161,7 +162,7 @@ void BinSorter::sort_few(Group group) const {
         common[i + 1] = common[i];
         common[i] = common[i - 1];
       }
-      positions[at] = p;
+      positions[at] = group.items[count];
       common[at] = with_previous;
       common[at + 1] = with_next;
     }
@@ -171,6 +172,10 @@ void BinSorter::sort_few(Group group) const {
 
 void BinSorter::sort_by_comparison(Group group) const {
   const auto position = [&](u64 i) { return layout_.position(group.items[i]); };
+  // Insertion compares most pairs, and would wait for their ranks one after another.
+  for (u64 i = 1; order_.has_ranks() && group.count <= prefetched_group && i < group.count; ++i) {
+    for (u64 j = 0; j < i; ++j) order_.prefetch_ranks(position(i), position(j));
+  }
   if (order_.has_ranks() || group.depth < order_.cover.period()) {
     parallel_sort(context_, std::span(group.items, group.count), [&](u64 a, u64 b) {
       return order_.less(layout_.position(a), layout_.position(b), group.depth);
@@ -179,7 +184,7 @@ void BinSorter::sort_by_comparison(Group group) const {
   if (!with_lcp_) return;
   for (u64 i = 1; i < group.count; ++i)
     group.items[i] =
-        layout_.with_lcp(position(i), order_.compare(position(i - 1), position(i), group.depth).lcp);
+        layout_.with_lcp(group.items[i], order_.compare(position(i - 1), position(i), group.depth).lcp);
 }
 
 template <class KeyOf>
@@ -187,7 +192,8 @@ void BinSorter::sort_by(Group group, const KeyOf& tagged_key_of) const {
   const auto rekey = [&, layout = layout_, items = group.items](u64 begin, u64 end) {
     const auto key_start = [&](u64 i) { return layout.position(items[i]) + group.depth; };
     const auto set_key = [&](u64 i) {
-      items[i] = tagged_key_of(layout.position(items[i])) << layout.position_bits | layout.position(items[i]);
+      items[i] =
+          tagged_key_of(layout.position(items[i])) << layout.position_bits | layout.noted_position(items[i]);
     };
     if (!many_runs_)
       return for_each_prefetched(begin, end, [&](u64 i) { return text_.address(key_start(i)); }, set_key);
@@ -241,6 +247,7 @@ void BinSorter::sort_by_rare_symbol(Group group) const {
   const auto depth_of = [&](u64 key) { return group.depth + RareKey{key}.distance(); };
   for_each_tie(group, [&](u64* items, u64 count, u64 previous, u64 key) {
     if (text_.collection && RareKey{key}.is_of_symbol_zero()) {  // separators sort by position
+      for (u64 i = 0; i < count; ++i) items[i] = layout_.position(items[i]);
       words_.sort(items, count, 0);
       for (u64 i = 0; i < count; ++i) items[i] = layout_.with_lcp(items[i], depth_of(key));
     } else {

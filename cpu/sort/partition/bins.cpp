@@ -195,6 +195,23 @@ Bins::Bins(Context& context, const PackedView& text, ItemLayout layout, BinSplit
   for (u64 bin = 0; bin < count(); ++bin) offsets_[bin + 1] += offsets_[bin];
 }
 
+template <bool with_notes>
+void Bins::scatter_stripe(u64 begin, u64 end, u64 first, u64 last, u64** next) const {
+  // No symbol before a position in (common_begin, common_begin + common_count] is rare.
+  u64 common_begin = 0;
+  u64 common_count = 0;
+  for_each_suffix(begin, end, first, last,
+                  [&, next, first, split = split_, layout = layout_, text = text_](u64 p, Window window) {
+                    if (with_notes && p - 1 - common_begin >= common_count && p > 0) [[unlikely]]
+                      common_count = text.common_length(common_begin = p - 1);
+                    if (with_notes && p - 1 - common_begin < common_count)
+                      p = layout.noted(p, has_code_before | (text.codes[(p - 1) / 4] >> (2 * (-p % 4)) & 3));
+                    u64* const item = next[split.bin(window.bits) - first]++;
+                    *item = layout.keyed(split.key(window.bits), window.tag, p);
+                    prefetch_to_write(item + 8);
+                  });
+}
+
 void Bins::scatter(u64 first, u64 last, u64* items) const {
   for_each_stripe(context_, stripes_, [&](u64 s, u64 begin, u64 end) {
     const Buffer<u64*> cursors = context_.allocate<u64*>(last - first);
@@ -202,12 +219,8 @@ void Bins::scatter(u64 first, u64 last, u64* items) const {
     for (u64 before = 0; before < s; ++before) {
       for (u64 bin = first; bin < last; ++bin) cursors[bin - first] += counts_[before * count() + bin];
     }
-    for_each_suffix(begin, end, first, last,
-                    [next = cursors.data(), first, split = split_, layout = layout_](u64 p, Window window) {
-                      u64* const item = next[split.bin(window.bits) - first]++;
-                      *item = layout.keyed(split.key(window.bits), window.tag, p);
-                      prefetch_to_write(item + 8);
-                    });
+    layout_.note_bits > 0 ? scatter_stripe<true>(begin, end, first, last, cursors.data())
+                          : scatter_stripe<false>(begin, end, first, last, cursors.data());
     // The scan has found what the count did, so the last stripe ends each bin.
     for (u64 bin = first; bin < last; ++bin)
       GPUSA_ASSERT(s + 1 < stripes_.count() ||

@@ -24,6 +24,10 @@ struct BinSplit {
   u64 key(u64 window) const { return window << bin_bits >> (64 - key_bits); }
 };
 
+// For the BWT of a text of 2-bit codes, an item's note is this bit and the code before the suffix. The scan
+// has that at hand, and later it would cost a cache miss.
+inline constexpr u64 has_code_before = 4;
+
 class Bins {
  public:
   // Counts the suffixes at multiples of `stride`, or only those of a sample. A team shares the counting.
@@ -56,6 +60,8 @@ class Bins {
   void for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& found) const;
   template <class F>
   void for_each_sampled(u64 begin, u64 end, u64 first, u64 last, const F& found) const;
+  template <bool with_notes>
+  void scatter_stripe(u64 begin, u64 end, u64 first, u64 last, u64** next) const;
   void count_stripe(u64 begin, u64 end, u32* counts) const;
 
   Context& context_;

@@ -17,9 +17,9 @@ u64 bytes_for(const Job& job, const DevicePartitionSettings& settings) {
   return partition_device_bytes(job.size, job.packing->bytes, settings, job.format);
 }
 
-// The shortest period from the preferred one on that leaves partitions most of the card, and the largest
-// useful partitions. If nothing fits, the settings that come closest.
-DevicePartitionSettings fit_to_cards(const Job& job) {
+}  // namespace
+
+DevicePartitionSettings fit_partitions_to_cards(const Job& job) {
   const u64 n = job.size;
   const u64 shares =
       partitions_per_device * job.cards.ids.size() * (job.team != nullptr ? job.team->size() : 1);
@@ -43,6 +43,8 @@ DevicePartitionSettings fit_to_cards(const Job& job) {
   return best;
 }
 
+namespace {
+
 u64 ring_bytes(const Job& job) {
   return ring_bytes_for(job, job.cards.ids.size(), job.format.bytes(job.size));
 }
@@ -54,7 +56,7 @@ Need need(const Job& job) {
   constexpr double traffic_in_repeats = 2000;
   constexpr double traffic_of_a_scan = 2;
   constexpr double seconds_to_launch_a_partition = 5e-4;
-  const DevicePartitionSettings settings = fit_to_cards(job);
+  const DevicePartitionSettings settings = fit_partitions_to_cards(job);
   if (settings.period == 0) return {.device = ~u64{0}};
   const double partitions = static_cast<double>(job.size) / static_cast<double>(settings.capacity);
   const double traffic = (job.packing->alphabet.bits == 2 ? traffic_of_bases : traffic_of_other_symbols) +
@@ -67,7 +69,7 @@ Need need(const Job& job) {
 }
 
 void run(Context& context, const Job& job, const StoredText& text, const Output& output) {
-  sort_by_partitions_on_devices(context, job, *text.packed(), fit_to_cards(job), output);
+  sort_by_partitions_on_devices(context, job, *text.packed(), fit_partitions_to_cards(job), output);
 }
 
 }  // namespace

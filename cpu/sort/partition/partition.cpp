@@ -7,8 +7,8 @@
 namespace gpusa::detail {
 namespace {
 
-constexpr u64 usual_period = 4096;
-constexpr u64 repetitive_period = 256;
+constexpr double longest_useful_period = 4096;
+constexpr double shortest_useful_period = 256;
 // More partitions mean less fresh memory and fewer open cache lines in the scatter, but a scan of the text
 // each.
 constexpr u64 usual_partitions = 8;
@@ -19,6 +19,13 @@ struct Fit {
   PartitionSettings settings;
   u64 bytes = 0;
 };
+
+// Ranking the sample costs as 1 / sqrt(period), and a suffix in a long repeat is compared for about a period.
+u64 preferred_period(const TextProfile& profile) {
+  constexpr double balance = 1000;  // of the two costs' factors
+  const double best = std::pow(balance / std::max(profile.repeated, 1e-3), 2.0 / 3);
+  return std::bit_floor(static_cast<u64>(std::clamp(best, shortest_useful_period, longest_useful_period)));
+}
 
 // The shortest period from the preferred one on, and then the largest useful partition, that fit the memory.
 Fit fit_to_memory(const Job& job, const Packing& packing) {
@@ -39,7 +46,7 @@ Fit fit_to_memory(const Job& job, const Packing& packing) {
   const u64 fixed = rare_bytes + Partitions::bytes_beside_items(settings, job.threads);
 
   Fit best{settings, ~u64{0}};
-  const u64 preferred = job.profile.is_repetitive() ? repetitive_period : usual_period;
+  const u64 preferred = preferred_period(job.profile);
   for (settings.period = std::min(preferred, std::bit_ceil(n / 64 + 64));
        settings.period <= DifferenceCover::longest_period; settings.period *= 2) {
     if (sample_size(settings.period, n) >= ~u32{0}) continue;

@@ -10,14 +10,23 @@ namespace {
 // A task's items are still in the cache when they are output.
 constexpr u64 items_per_task = 16 * kib;
 
+// Notes must leave room for the first key.
+ItemLayout layout_for(const SuffixOrder& order, const PartitionSettings& settings, const Output& output) {
+  constexpr unsigned most_position_bits = 35;
+  const bool noted =
+      output.format.bwt && order.text.alphabet->bits == 2 && settings.position_bits <= most_position_bits;
+  const unsigned note_bits = noted ? bits_for(has_code_before) : 0;
+  return {settings.position_bits + note_bits, note_bits};
+}
+
 // The sample has fewer suffixes, and so wants fewer bins.
-BinSplit split_for(const SuffixOrder& order, const PartitionSettings& settings) {
+BinSplit split_for(const SuffixOrder& order, const PartitionSettings& settings, ItemLayout layout) {
   const u64 sampled = order.cover.index(order.text.size);
   const unsigned bin_bits =
       order.has_ranks()
           ? settings.bin_bits
           : std::min(settings.bin_bits, BinSplit::bin_bits_for(order.text.alphabet->bits, sampled, sampled));
-  return BinSplit::choose(order.text, {settings.position_bits}, bin_bits);
+  return BinSplit::choose(order.text, layout, bin_bits);
 }
 
 }  // namespace
@@ -29,8 +38,8 @@ Partitions::Partitions(Context& context, const SuffixOrder& order, std::span<con
       runs_(runs),
       output_(output),
       capacity_(settings.capacity),
-      layout_{settings.position_bits},
-      bins_(context, order.text, layout_, split_for(order, settings),
+      layout_(layout_for(order, settings, output)),
+      bins_(context, order.text, layout_, split_for(order, settings, layout_),
             order.has_ranks() ? nullptr : &order.cover, output.stride, settings.stripes, team),
       scratch_(context.allocate<u64>(settings.scratch * context.threads())),
       words_(context, scratch_.span()),
@@ -178,24 +187,43 @@ void Partitions::sort_bins(const Partition& partition) {
 void Partitions::complete(std::span<u64> items, u64 slot) const {
   if (items.empty()) return;
   const ItemLayout layout = layout_;
-  const PackedView& text = order_.text;
   for (u64 i = 1; output_.format.lcp && i < items.size(); ++i) {
     if (layout.lcp(items[i]) != layout.unknown_lcp()) [[likely]]
       continue;
     items[i] = layout.with_lcp(
         items[i], order_.compare(layout.position(items[i - 1]), layout.position(items[i]), 0).lcp);
   }
-  if (output_.format.bwt) {
-    vectorised([&] {
-      for_each_prefetched(
-          0, items.size(), [&](u64 i) { return text.address(layout.position(items[i])); },
-          [&](u64 i) {
-            const u64 before = text.symbol_before(layout.position(items[i]));
-            items[i] = layout.with_lcp(items[i], layout.lcp(items[i])) | before << layout.position_bits;
-          });
-    });
-  }
+  if (output_.format.bwt) vectorised([&] { put_symbols_before(items); });
   if (output_.any_order) output_items(items.subspan(1), slot + 1, layout.position(items[0]));
+}
+
+// From their notes, and for the others from the text.
+void Partitions::put_symbols_before(std::span<u64> items) const {
+  const ItemLayout layout = layout_;
+  const PackedView text = order_.text;
+  const auto with_symbol = [=](u64 item, u64 symbol) {
+    return (item & ~(low_bits(8) << layout.position_bits)) | symbol << layout.position_bits;
+  };
+  const auto symbols = load_unaligned<u32>(text.alphabet->symbol_of.data());
+  std::array<u16, rows_per_block> unknown;
+  for (u64 first = 0; first < items.size(); first += rows_per_block) {
+    u64* const some = &items[first];
+    u64 count = 0;
+    for (u64 i = 0, size = std::min(rows_per_block, items.size() - first); i < size; ++i) {
+      const u64 note = layout.note(some[i]);
+      some[i] = with_symbol(some[i], symbols >> (8 * (note % has_code_before)) & 0xFF);
+      unknown[count] = static_cast<u16>(i);
+      count += note == 0;
+    }
+    for (u64 i = 0; i < std::min(count, prefetch_distance); ++i)
+      prefetch(text.address(layout.position(some[unknown[i]])));
+    for_each_prefetched(
+        0, count, [&](u64 i) { return text.address(layout.position(some[unknown[i]])); },
+        [&](u64 i) {
+          some[unknown[i]] =
+              with_symbol(some[unknown[i]], text.symbol_before(layout.position(some[unknown[i]])));
+        });
+  }
 }
 
 void Partitions::output_in_order(std::span<const u64> items, u64 slot) {

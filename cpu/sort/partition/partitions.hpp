@@ -53,6 +53,7 @@ class Partitions {
   void sort_bins(const Partition& partition);
 
   void complete(std::span<u64> items, u64 slot) const;
+  void put_symbols_before(std::span<u64> items) const;
   void output_in_order(std::span<const u64> items, u64 slot);
   void output_items(std::span<const u64> items, u64 slot, std::optional<u64> previous) const;
 
