@@ -12,6 +12,13 @@ add_executable(reference-array reference_array.cpp)
 gpusa_configure(reference-array)
 target_link_libraries(reference-array PRIVATE PkgConfig::DIVSUFSORT)
 
+add_executable(plan-cards plan_cards.cpp)
+gpusa_configure(plan-cards)
+target_link_libraries(plan-cards PRIVATE gpusa_core_objects gpusa_device_objects nlohmann_json::nlohmann_json)
+if(GPUSA_WITH_CUDA)
+  target_link_libraries(plan-cards PRIVATE gpusa_kernel_objects CUDA::cudart_static)
+endif()
+
 add_executable(synthesize synthesize.cpp)
 gpusa_configure(synthesize)
 

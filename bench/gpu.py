@@ -5,7 +5,23 @@ import subprocess
 from pathlib import Path
 
 import inputs
-from harness import GPUSA, ROOT, against, digest, header, race, reference_digest, require, row
+from harness import (
+    BUILD,
+    GPUSA,
+    MIB,
+    ROOT,
+    Command,
+    against,
+    digest,
+    header,
+    json_lines,
+    race,
+    reference_digest,
+    require,
+    row,
+)
+
+SIMULATED = Path(os.environ.get("GPUSA_BUILD", ROOT / "build-test")) / "bin" / "gpusa-sim"
 
 # Input, offset, libcubwt 1.6.3's traffic and warp instructions a symbol, and our target for traffic.
 ROWS = [
@@ -48,9 +64,77 @@ def timings(_: Path) -> None:
             )
 
 
+def _simulate(arguments: Command, folder: Path) -> dict[str, int]:
+    report = folder / "report"
+    subprocess.run(
+        [SIMULATED, *arguments, "--device", "cuda"],
+        env=os.environ | {"PTXSIM_REPORT": str(report)},
+        check=True,
+    )
+    return {
+        key: int(value) for key, value in map(str.split, report.read_text().split("\n\n")[0].splitlines())
+    }
+
+
+def _processor_seconds(command: Command) -> float:
+    before = os.times()
+    subprocess.run(command, check=True)
+    return sum(os.times()[2:4]) - sum(before[2:4])
+
+
+def shares(folder: Path) -> None:
+    """What the host still does when `partition` runs on the interpreter. GPUSA_BASELINE names another program to compare with."""
+    header(
+        "`partition` in 64M of device memory",
+        *(
+            "Input",
+            "Command",
+            "Host share",
+            "Bus, bytes a symbol",
+            "Pageable, bytes a symbol",
+            "Traffic, bytes a symbol",
+            "Device memory used, MiB",
+        ),
+    )
+    for name in ("chrx", "plasmodium"):
+        size = (folder / "text").write_bytes(inputs.text(name).read_bytes()[:24_000_000])
+        for command, share, bus in (("sa", 0.25, 5), ("build --lcp", 0.3, 9)):
+            arguments: Command = [
+                *command.split(),
+                folder / "text",
+                "--format",
+                "raw",
+                "--threads",
+                "1",
+                "-o",
+            ]
+            baseline = os.environ.get("GPUSA_BASELINE", GPUSA)
+            alone = min(
+                _processor_seconds([baseline, *arguments, folder / "host", "--device", "cpu"])
+                for _ in range(3)
+            )
+            report = _simulate([*arguments, folder / "card", "--device-memory", "64M"], folder)
+            require(digest(folder / "card") == digest(folder / "host"), name)
+            row(
+                f"`{name}`",
+                f"`{command}`",
+                against(report["host_microseconds"] / 1e6 / alone, share, at_most=True),
+                against((report["to_device_bytes"] + report["to_host_bytes"]) / size, bus, at_most=True),
+                f"{report['pageable_bytes'] / size:.4f}",
+                f"{report['traffic_bytes'] / size:.0f}",
+                f"{report['peak_device_bytes'] / MIB:.1f}",
+            )
+
+
+def cards(_: Path) -> None:
+    """What `partition` would take of each card for a human genome, by its own statement of need."""
+    header("3.1 Gbp", "Card, GB", "Output", "Device memory used, GiB", "Partitions, about")
+    for plan in json_lines([BUILD / "bench" / "plan-cards"]):
+        row(plan["card"], plan["output"], f"{plan['bytes'] / 2**30:.1f}", plan["partitions"])
+
+
 def counts(folder: Path) -> None:
     """Traffic and instructions on the interpreter. It uses the gpusa-sim that scripts/test.sh builds."""
-    simulated = Path(os.environ.get("GPUSA_BUILD", ROOT / "build-test")) / "bin" / "gpusa-sim"
     header(
         "Counts a symbol on the interpreter",
         "Input",
@@ -64,28 +148,18 @@ def counts(folder: Path) -> None:
     for name, offset, traffic, instructions, target in ROWS:
         whole = inputs.text(name).read_bytes()
         size = (folder / "text").write_bytes(whole if offset is None else whole[offset : offset + 4_000_000])
-        subprocess.run(
-            [
-                simulated,
-                "sa",
-                folder / "text",
-                "--format",
-                "raw",
-                "-o",
-                folder / "sa",
-                "--device",
-                "cuda",
-                "--device-memory",
-                str(21 * size),
-            ],
-            env=os.environ | {"PTXSIM_REPORT": str(folder / "report")},
-            check=True,
-        )
+        arguments: Command = [
+            "sa",
+            folder / "text",
+            "--format",
+            "raw",
+            "-o",
+            folder / "sa",
+            "--device-memory",
+            str(21 * size),
+        ]
+        report = _simulate(arguments, folder)
         require(digest(folder / "sa") == reference_digest(folder / "text", folder), name)
-        report = {
-            key: int(value)
-            for key, value in map(str.split, (folder / "report").read_text().split("\n\n")[0].splitlines())
-        }
         ours = report["traffic_bytes"] / size, report["warp_instructions"] / size
         row(
             f"`{name}`" + ("" if offset is None else f", 4 M from {offset:,}"),

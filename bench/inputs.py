@@ -6,7 +6,7 @@ import os
 import random
 import subprocess
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "gpusa"
@@ -53,6 +53,58 @@ def _flatten(name: str) -> bytes:
     return b"".join(line for line in lines if not line.startswith(b">")).upper()
 
 
+def _mutated(letters: bytes, draw: random.Random, spacing: float) -> bytes:
+    changed = bytearray(letters)
+    at = int(draw.expovariate(1 / spacing))
+    while at < len(changed):
+        changed[at] = draw.choice(b"ACGT".replace(changed[at : at + 1], b""))
+        at += 1 + int(draw.expovariate(1 / spacing))
+    return bytes(changed)
+
+
+def _deep_reads() -> Iterator[bytes]:
+    """150 bases of either strand, at 20-fold coverage, with 0.3 % errors."""
+    draw, genome = random.Random(1), text("ecoli").read_bytes()
+    strands = genome, genome[::-1].translate(bytes.maketrans(b"ACGT", b"TGCA"))
+    for _ in range(20 * len(genome) // 150):
+        at = draw.randrange(len(genome) - 150)
+        yield _mutated(draw.choice(strands)[at : at + 150], draw, 1 / 0.003)
+
+
+def haplotypes(count: int) -> Iterator[bytes]:
+    """Each has a change of its own in every 2,000 bases."""
+    draw, genome = random.Random(1), text("ecoli").read_bytes()
+    return (_mutated(genome, draw, 2000) for _ in range(count))
+
+
+_GENERATED: dict[str, Callable[[], Iterator[bytes]]] = {
+    "deep_reads": _deep_reads,
+    "pangenome": lambda: haplotypes(32),
+}
+COLLECTIONS = ["reads", *_GENERATED]
+
+
+def _cached(path: Path, make: Callable[[], bytes]) -> Path:
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(f".{os.getpid()}")
+        draft.write_bytes(make())
+        draft.rename(path)
+    return path
+
+
+def plain_fasta(name: str) -> Path:
+    def make() -> bytes:
+        if name in _GENERATED:
+            return b"".join(b">%d\n%s\n" % record for record in enumerate(_GENERATED[name]()))
+        return b"".join(
+            gzip.decompress(path.read_bytes()).rstrip() + b"\n"
+            for path in package_files(*SEQUENCE_FILES[name])
+        )
+
+    return _cached(CACHE / "fasta" / name, make)
+
+
 def _source() -> bytes:
     with lzma.open(package_files("linux-source-6.1", "linux-source-*.tar.xz")[0]) as tar:
         return tar.read(200_000_000)
@@ -78,15 +130,11 @@ _OTHERS: dict[str, Callable[[], bytes]] = {
     "random2": lambda: random.Random(1).randbytes(1 << 24).translate(bytes(range(128)) * 2) * 2,
     "equal": lambda: b"a" * 50_000_000,
     "reads": _reads,
+    "deep_reads": lambda: b"".join(read + b"\0" for read in _deep_reads()),
+    "pangenome": lambda: b"".join(haplotype + b"\0" for haplotype in haplotypes(32)),
 }
 
 
 def text(name: str) -> Path:
-    """The input as bare symbols. In `reads`, each read ends in a 0."""
-    path = CACHE / "texts" / name
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_suffix(f".{os.getpid()}")
-        draft.write_bytes(_OTHERS[name]() if name in _OTHERS else _flatten(name))
-        draft.rename(path)
-    return path
+    """The input as bare symbols. In a collection, each record ends in a 0."""
+    return _cached(CACHE / "texts" / name, _OTHERS.get(name, lambda: _flatten(name)))

@@ -1,7 +1,9 @@
 """Searching an index, and growing it."""
 
 import gzip
+import itertools
 import os
+import random
 import resource
 import shutil
 from pathlib import Path
@@ -113,3 +115,39 @@ def append(folder: Path) -> None:
             f"{rebuild:.2f}",
             against(seconds / rebuild, 0.5, at_most=True),
         )
+
+
+def degenerate(folder: Path) -> None:
+    """20-mers with four degenerate positions, beside their expansions."""
+    index, draw = folder / "chrx.gsa", random.Random(1)
+    build("build", inputs.fasta("chrx"), "-o", index)
+    text = inputs.text("chrx").read_text().replace("N", "")
+    header("10,000 20-mers on `chrx`, one thread", "Codes", "`--degenerate`, s", "All expansions, s", "Ratio")
+    for name, codes in (("of two bases", {"R": "AG", "Y": "CT"}), ("N", {"N": "ACGT"})):
+        patterns = []
+        for at in draw.sample(range(len(text) - 20), 10_000):
+            places = draw.sample(range(20), 4)
+            patterns.append(
+                [
+                    next(code for code in codes if base in codes[code]) if i in places else base
+                    for i, base in enumerate(text[at : at + 20])
+                ]
+            )
+        expanded = [
+            letters
+            for pattern in patterns
+            for letters in itertools.product(*(codes.get(c, c) for c in pattern))
+        ]
+        seconds, totals = [], []
+        for queries, flags in ((patterns, ["--degenerate"]), (expanded, [])):
+            (folder / "queries").write_text("".join("".join(letters) + "\n" for letters in queries))
+            seconds.append(
+                timed(
+                    [GPUSA, "count", index, "-f", folder / "queries", "-t", "1", *flags],
+                    folder / "counts",
+                    rounds=3,
+                ).seconds
+            )
+            totals.append(sum(map(int, (folder / "counts").read_text().split()[1::2])))
+        require(totals[0] == totals[1], "degenerate counts")
+        row(name, *(f"{value:.3f}" for value in seconds), against(seconds[0] / seconds[1], 1, at_most=True))

@@ -4,11 +4,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import aligners
 import arrays
 import gpu
 import inputs
 import out_of_core
 import queries
+import reading
 
 BENCHMARKS = {
     "speed": arrays.speed,
@@ -26,13 +28,20 @@ BENCHMARKS = {
     "search": queries.search,
     "mems": queries.mems,
     "append": queries.append,
+    "degenerate": queries.degenerate,
+    "formats": reading.formats,
+    "aligners": aligners.race,
+    "same-bytes": aligners.same_bytes,
+    "aligners-human": aligners.human,
     "gpu": gpu.timings,
+    "gpu-shares": gpu.shares,
+    "gpu-cards": gpu.cards,
     "gpu-counts": gpu.counts,
 }
 
 
 def main() -> None:
-    listing = "\n".join(f"  {name:11}{benchmark.__doc__}" for name, benchmark in BENCHMARKS.items())
+    listing = "\n".join(f"  {name:16}{benchmark.__doc__}" for name, benchmark in BENCHMARKS.items())
     parser = argparse.ArgumentParser(
         description=__doc__, epilog=listing, formatter_class=argparse.RawDescriptionHelpFormatter
     )

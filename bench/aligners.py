@@ -1,0 +1,221 @@
+"""Other tools' indexes, beside those tools. One that is not on the PATH is left out."""
+
+import random
+import shutil
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import inputs
+from harness import (
+    GPUSA,
+    MIB,
+    THREADS,
+    Command,
+    Run,
+    against,
+    digest,
+    header,
+    require,
+    row,
+    synthesize,
+    timed,
+)
+
+STAR = "STAR --runMode genomeGenerate --genomeDir . --genomeFastaFiles {fasta}"
+
+# Each tool's command, and how many times as fast ours should be.
+RACES = {
+    "bwa index -p x {fasta}": 25,
+    "bwa-mem2 index -p x {fasta}": 8,
+    "minibwa index -t {threads} {fasta} x": 1.5,
+    "bowtie2-build --threads {threads} {fasta} x": 15,
+    STAR + " --runThreadN {threads} --genomeSAindexNbases 12": 15,
+    "ropebwt3 build -t {threads} -do x {fasta}": 1.5,
+}
+
+# With one thread each, so that several can run at once. Between them they have every flag that changes bytes.
+VARIANTS = [
+    STAR
+    + " --genomeSAindexNbases 14 --genomeChrBinNbits 12 --genomeSAsparseD 3 --sjdbOverhang 74 --sjdbGTFfile {gtf}"
+    " --sjdbFileChrStartEnd {junctions}",
+    "bowtie2-build --large-index -o 5 -t 11 {fasta} x",
+    "minibwa index -t 1 -u 3 -s 7 --meth {fasta} x",
+    "ropebwt3 build -t 1 -Rs -o x {fasta}",
+    "ropebwt3 build -t 1 -Fr -do x {fasta}",
+]
+
+MAPPERS = {
+    "bwa index -p x {fasta}": ("4G", "bwa mem -t {threads} x {reads}"),
+    "bwa-mem2 index -p x {fasta}": ("4G", "bwa-mem2 mem -t {threads} x {reads}"),
+    "bowtie2-build {fasta} x": ("8G", "bowtie2 -p {threads} -f -x x -U {reads}"),
+    STAR + " --genomeSAsparseD 2": (
+        "8G",
+        "STAR --runThreadN {threads} --genomeDir . --readFilesIn {reads} --outStd SAM",
+    ),
+}
+
+
+def _words(command: str, **names: object) -> list[str]:
+    return [word.format(threads=THREADS, **names) for word in command.split()]
+
+
+def _run_in(folder: Path, command: Command) -> Run:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    return timed(["env", "-C", folder, *command])
+
+
+def _digests(folder: Path) -> dict[str, object]:
+    """It removes the files."""
+    found: dict[str, object] = {
+        path.name: digest(path) for path in folder.iterdir() if path.is_file() and path.name != "Log.out"
+    }
+    if "genomeParameters.txt" in found:
+        found["genomeParameters.txt"] = (folder / "genomeParameters.txt").read_text().split("\n", 1)[1]
+    shutil.rmtree(folder)
+    return found
+
+
+def race(folder: Path) -> None:
+    """Each tool's index of `chrx`, beside the tool."""
+    fasta = inputs.plain_fasta("chrx")
+    header(
+        f"`chrx`, whole processes with {THREADS} threads",
+        *(
+            "Tool",
+            "Its seconds",
+            "Its peak, MiB",
+            "gpusa's seconds",
+            "gpusa's peak, MiB",
+            "Times as fast",
+            "Seconds in 192M",
+            "Peak in 192M, MiB",
+        ),
+    )
+    for command, target in RACES.items():
+        words = _words(command, fasta=fasta)
+        if not shutil.which(words[0]):
+            continue
+        own = [GPUSA, *words, "--device", "cpu", *([] if "{threads}" in command else ["--threads", THREADS])]
+        before = _run_in(folder / "ours", own)
+        theirs = _run_in(folder / "theirs", words)
+        ours = min(before, *(_run_in(folder / "ours", own) for _ in range(2)), key=lambda run: run.seconds)
+        tight = _run_in(folder / "tight", [*own, "--memory", "192M"])
+        require(
+            _digests(folder / "ours") == _digests(folder / "theirs") == _digests(folder / "tight"), words[0]
+        )
+        require(tight.peak_bytes <= 192 * MIB, f"{words[0]} exceeds its budget")
+        row(
+            words[0],
+            *(
+                cell
+                for run in (theirs, ours)
+                for cell in (f"{run.seconds:.1f}", f"{run.peak_bytes / MIB:.0f}")
+            ),
+            against(theirs.seconds / ours.seconds, target),
+            f"{tight.seconds:.1f}",
+            f"{tight.peak_bytes / MIB:.0f}",
+        )
+
+
+def _annotate(fasta: Path, folder: Path) -> dict[str, Path]:
+    """A gene in every 20,000 bases, with introns from GT to AG, and a list of other junctions."""
+    draw, gtf, junctions = random.Random(1), [], []
+    for record in fasta.read_text().split(">")[1:]:
+        name, letters = record.split(None, 1)[0], "".join(record.split("\n")[1:]).upper()
+        for start in range(1000, len(letters) - 9000, 20_000):
+            first = start
+            for _ in range(draw.randint(2, 6)):
+                last = max(letters.find("GT", first + 100, first + 400), first + 100)
+                gtf.append(
+                    f'{name}\t.\texon\t{first + 1}\t{last}\t.\t{"+-"[start % 3 % 2]}\t.\tgene_id "{name}.{start}"; transcript_id "{name}.{start}.1";\n'
+                )
+                first = max(letters.find("AG", last + 300, last + 900), last + 300) + 2
+            junctions.append(f"{name}\t{start + 50}\t{first}\t{draw.choice('+-.')}\n")
+    (folder / "a.gtf").write_text("".join(gtf))
+    (folder / "a.tab").write_text("".join(junctions))
+    return {"gtf": folder / "a.gtf", "junctions": folder / "a.tab"}
+
+
+def same_bytes(folder: Path) -> None:
+    """Every tool's files for four genomes, with the defaults and with other flags, and ropebwt3's for collections."""
+    header("The same bytes as the tool", "Input", "Command")
+    jobs = []
+    for name in ("ecoli", "plasmodium", "chrx", "contigs"):
+        fasta = inputs.plain_fasta(name)
+        (folder / name).mkdir()
+        annotation = _annotate(fasta, folder / name)
+        defaults = (
+            [command.replace("{threads}", "1") for command in RACES] if name != "chrx" else []
+        )  # which `race` compares
+        jobs += [
+            (name, command, _words(command, fasta=fasta, **annotation)) for command in defaults + VARIANTS
+        ]
+    for name, flags in (("strains", "-d"), ("deep_reads", "-d"), ("deep_reads", "-dr")):
+        command = f"ropebwt3 build -t 1 {flags} -o x {{fasta}}"
+        jobs.append((name, command, _words(command, fasta=inputs.plain_fasta(name))))
+
+    def compare(number: int) -> None:
+        name, command, words = jobs[number]
+        found = []
+        for program in [GPUSA], []:
+            _run_in(folder / str(number), [*program, *words])
+            found.append(_digests(folder / str(number)))
+        require(found[0] == found[1], f"{command} on {name}")
+        row(f"`{name}`", f"`{command}`")
+
+    with ThreadPoolExecutor(int(THREADS)) as pool:
+        list(pool.map(compare, [number for number, job in enumerate(jobs) if shutil.which(job[2][0])]))
+
+
+def _draw_reads(fasta: Path, count: int, path: Path) -> None:
+    """Each is named after its record and its position, from 1."""
+    draw, share = random.Random(1), count / fasta.stat().st_size
+    with fasta.open() as genome, path.open("w") as reads:
+        for line in genome:
+            name, letters, wanted = line[1:].split()[0], next(genome).strip().upper(), 0
+            while wanted < share * len(letters):
+                at = draw.randrange(len(letters) - 150)
+                if "N" not in letters[at : at + 150]:
+                    reads.write(f">{name}:{at + 1}\n{letters[at : at + 150]}\n")
+                    wanted += 1
+
+
+def human(folder: Path) -> None:
+    """Indexes of a synthetic 3.1 Gbp genome within a budget, and reads mapped with them. Needs 30 GB of disk and 20 GB of memory."""
+    fasta, reads = folder / "genome.fa", folder / "reads.fa"
+    synthesize(3_100_000_000, fasta)
+    _draw_reads(fasta, 100_000, reads)
+    header(
+        "A synthetic 3.1 Gbp genome",
+        "Tool",
+        "Budget",
+        "Seconds",
+        "Peak, MiB",
+        "Reads",
+        "Mapped to their origin",
+        "To an exact copy",
+    )
+    for command, (budget, mapper) in MAPPERS.items():
+        words = _words(command, fasta=fasta)
+        if not shutil.which(words[0]):
+            continue
+        run = _run_in(
+            folder / "index", [GPUSA, *words, "--device", "cpu", "--threads", THREADS, "--memory", budget]
+        )
+        sam = subprocess.check_output(
+            _words(mapper, reads=reads), cwd=folder / "index", stderr=subprocess.DEVNULL, text=True
+        )
+        mapped = [line.split("\t") for line in sam.splitlines() if not line.startswith("@")]
+        home = {f[0] for f in mapped if f[0] == f"{f[2]}:{f[3]}"}
+        exact = {f[0] for f in mapped if f[5] == "150M" and {"NM:i:0", "nM:i:0"} & set(f[11:])}
+        row(
+            words[0],
+            budget,
+            f"{run.seconds:.0f}",
+            f"{run.peak_bytes / MIB:.0f}",
+            reads.read_text().count(">"),
+            len(home),
+            len(exact - home),
+        )
