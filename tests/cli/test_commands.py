@@ -197,7 +197,16 @@ def test_help_has_examples_and_the_manuals_have_every_option(command):
 
 @pytest.mark.parametrize(
     ("line", "expected"),
-    [("lo", "locate"), ("build --res", "--resume"), ("sa --algorithm gs", "gsaca"), ("export x b", "bwt")],
+    [
+        ("lo", "locate"),
+        ("build --res", "--resume"),
+        ("sa --algorithm gs", "gsaca"),
+        ("export x b", "bwt"),
+        ("bwa-", "bwa-mem2"),
+        ("bwa i", "index"),
+        ("minibwa index --met", "--meth"),
+        ("STAR --runT", "--runThreadN"),
+    ],
 )
 def test_bash_completion(line, expected):
     script = f"source {ROOT}/cli/completion.bash; COMP_WORDS=(gpusa {line}); COMP_CWORD={len(line.split())}"
