@@ -43,6 +43,11 @@ add_library(
   sort/partition/partitions.cpp
   sort/partition/rare_suffixes.cpp
   sort/partition/sample.cpp
+  sort/pfp/dictionary.cpp
+  sort/pfp/occurrences.cpp
+  sort/pfp/parse.cpp
+  sort/pfp/pfp.cpp
+  sort/pfp/walk.cpp
   sort/primitives/engines.cpp
   sort/primitives/tbb_backend.cpp
   sort/run_levels.cpp

@@ -27,7 +27,7 @@ add_test(NAME cuda.architectures COMMAND ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOU
 add_executable(engine-tests sort/engines_test.cpp)
 gpusa_configure(engine-tests)
 target_link_libraries(engine-tests PRIVATE test_support ${under_test})
-add_test_groups(engine-tests Host/Engines/sais Host/Engines/gsaca Host/Engines/partition Host/Engines/doubling
+add_test_groups(engine-tests Host/Engines/sais Host/Engines/gsaca Host/Engines/partition Host/Engines/pfp Host/Engines/doubling
                 Host/Engines/dc3 Host/Engines/external_dc3 Host/Engines/external_doubling)
 
 add_executable(

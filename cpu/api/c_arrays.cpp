@@ -22,7 +22,7 @@ gpusa_options completed(const gpusa_options* given) {
 }
 
 Options translate(const gpusa_options* given) {
-  if (given->algorithm > GPUSA_ALGORITHM_EXTERNAL_DOUBLING || given->device > GPUSA_DEVICE_CUDA)
+  if (given->algorithm > GPUSA_ALGORITHM_PFP || given->device > GPUSA_DEVICE_CUDA)
     throw InvalidArgument("there is no such algorithm or device");
   Options options{.algorithm = static_cast<Algorithm>(given->algorithm),
                   .threads = given->threads,

@@ -62,14 +62,15 @@ Job describe(Context& context, const StoredText& text, unsigned symbol_bytes, co
           .arity = options.arity,
           .stride = output.stride,
           .threads = context.threads(),
-          .cards = {}};
+          .cards = {},
+          .build = context.is_inner() ? nullptr : build_inner};
   const bool profiled = job.size >= smallest_profiled_text && !is_host_only(options);
   if (profiled) {
     context.begin_phase("plan");
     job.profile = profile_text(context, text, sharing.team);
   }
   const bool may_partition =
-      options.algorithm == Algorithm::partition ||
+      options.algorithm == Algorithm::partition || options.algorithm == Algorithm::pfp ||
       (options.algorithm == Algorithm::automatic && (profiled || options.memory != 0 || sharing.resumable));
   if (text.packed() != nullptr) {
     job.packing = text.packed()->packing();
@@ -114,6 +115,10 @@ void check_options(const Options& options, unsigned symbol_bytes) {
   }
   if (options.arity != 2 && options.arity != 4)
     throw InvalidArgument("the arity of external doubling is 2 or 4");
+}
+
+void build_inner(Context& context, StoredText& text, unsigned symbol_bytes, const Output& output) {
+  build(context, text, symbol_bytes, output);
 }
 
 void run_plan(Context& context, const Plan& plan, StoredText& text, const Output& output) {

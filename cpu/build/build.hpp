@@ -18,6 +18,9 @@ void check_options(const Options& options, unsigned symbol_bytes);
 void build(Context& context, StoredText& text, unsigned symbol_bytes, const Output& output,
            Sharing sharing = {});
 
+// The same, as a Job has it.
+void build_inner(Context& context, StoredText& text, unsigned symbol_bytes, const Output& output);
+
 // The last step of build(), for a plan that is given.
 void run_plan(Context& context, const Plan& plan, StoredText& text, const Output& output);
 

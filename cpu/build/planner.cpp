@@ -4,6 +4,7 @@
 #include "cpu/sort/gsaca/gsaca.hpp"
 #include "cpu/sort/partition/on_devices.hpp"
 #include "cpu/sort/partition/partition.hpp"
+#include "cpu/sort/pfp/pfp.hpp"
 #include "cpu/sort/primitives/engines.hpp"
 #include "cpu/sort/sais/sais.hpp"
 
@@ -13,11 +14,13 @@ namespace {
 constexpr std::array engines{&sais_engine,
                              &gsaca_engine,
                              &partition_engine,
+                             &pfp_engine,
                              &doubling_engine,
                              &dc3_engine,
                              &external_doubling_engine,
                              &external_dc3_engine,
                              &device_partition_engine,
+                             &device_pfp_engine,
                              &device_doubling_engine,
                              &device_dc3_engine,
                              &device_external_doubling_engine,
@@ -28,7 +31,8 @@ bool may_run(const Engine& engine, const Job& job, const Options& options) {
   return (named == Algorithm::automatic || named == engine.algorithm) &&
          (engine.device == Device::cuda ? !job.cards.ids.empty() : options.device != Device::cuda) &&
          (job.symbol_bytes == 1 || engine.takes_wide_symbols) &&
-         (engine.form != TextForm::packed || job.packing);
+         (engine.form != TextForm::packed || job.packing) &&
+         (engine.algorithm != Algorithm::pfp || job.build != nullptr);
 }
 
 struct Offer {
@@ -76,7 +80,8 @@ Plan make_plan(const Job& job, const TextBytes& text, const Options& options, bo
     if (!may_run(*engine, job, options)) continue;
     Offer offer = ask(*engine, job, text);
     const u64 device = offer.plan.need.device;
-    if (engine->device == Device::cuda) least_device = std::min(least_device.value_or(device), device);
+    if (engine->device == Device::cuda && device > 0)
+      least_device = std::min(least_device.value_or(device), device);
     if (device > job.cards.memory) continue;
     least_host = std::min(least_host, offer.host_bytes);
     if (offer.host_bytes <= job.memory && (!best || cost(offer.plan) < cost(*best)))

@@ -47,19 +47,46 @@ Context::Context(const Options& options, u64 symbols)
       threads_(choose_threads(options, symbols)),
       memory_(options.workspace != nullptr && options.workspace->memory_ ? options.workspace->memory_.get()
                                                                          : &own_memory_),
-      budget_(options.memory) {
-  memory_->reset_peak();
-}
+      budget_(options.memory) {}
 
 void Context::run(const Options& options, u64 symbols, FunctionRef<void(Context&)> body) {
   try {
     Context context(options, symbols);
+    context.memory_->reset_peak();
     context.check_cancelled();
     run_in_arena(context.threads_, [&] { body(context); });
     context.finish();
   } catch (const std::bad_alloc&) {
     throw OutOfMemory("out of memory; set a memory budget that the machine can meet");
   }
+}
+
+void Context::run_inner(TextKind kind, bool on_devices, u64 budget, FunctionRef<void(Context&)> body) {
+  const Options options{.threads = 1,
+                        .kind = kind,
+                        .device = on_devices ? options_.device : Device::cpu,
+                        .device_ids = options_.device_ids,
+                        .memory = budget,
+                        .device_memory = options_.device_memory,
+                        .tmp_dir = tmp_dir,
+                        .progress = [this](const Progress&) { advance(0); },
+                        .notice = [this](std::string_view line) { notice(line); },
+                        .cancel = options_.cancel};
+  Context inner(options, 0);
+  inner.is_inner_ = true;
+  inner.threads_ = threads_;
+  inner.memory_ = memory_;
+  inner.disk_promised = disk_promised;
+  {
+    const Stopwatch parallel(*this, true);
+    const auto start = Clock::now();
+    body(inner);
+    stopwatch_seconds_[0] += std::chrono::duration<double>(Clock::now() - start).count() +
+                             inner.stopwatch_seconds_[0] - inner.stopwatch_seconds_[1];
+  }
+  stats.peak_device_bytes = std::max(stats.peak_device_bytes, inner.stats.peak_device_bytes);
+  temp_bytes_written += inner.temp_bytes_written;
+  temp_bytes_read += inner.temp_bytes_read;
 }
 
 void Context::with_threads(unsigned count, FunctionRef<void()> body) {

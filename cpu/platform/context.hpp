@@ -22,6 +22,11 @@ class Context {
   // Runs `body` in a task arena of its own. A job of few `symbols` gets fewer threads, or no arena at all.
   static void run(const Options& options, u64 symbols, FunctionRef<void(Context&)> body);
 
+  // For the sort of another text within this call: on the same threads and memory, which it may fill up to
+  // `budget`, with the algorithm left to the planner, and with no progress of its own.
+  void run_inner(TextKind kind, bool on_devices, u64 budget, FunctionRef<void(Context&)> body);
+  bool is_inner() const { return is_inner_; }
+
   const Options& options() const { return options_; }
   bool is_collection() const { return kind_ == TextKind::collection; }
   void set_kind(TextKind kind) { kind_ = kind; }
@@ -83,6 +88,7 @@ class Context {
   Memory own_memory_;
   Memory* memory_;
   u64 budget_;
+  bool is_inner_ = false;
 
   std::array<std::atomic<unsigned>, 2> stopwatches_{};  // running, by kind
   std::array<double, 2> stopwatch_seconds_{};

@@ -18,6 +18,9 @@ struct Cards {
   unsigned multiprocessors = 0;
 };
 
+// The one path of a build, for an engine that sorts other texts on its way. See Context::run_inner().
+using InnerBuild = void (*)(Context& context, StoredText& text, unsigned symbol_bytes, const Output& output);
+
 // One sort, and the means that an engine has for it.
 struct Job {
   u64 size = 0;
@@ -34,7 +37,8 @@ struct Job {
   unsigned threads = 1;
   u64 memory = 0;  // beside the text
   Cards cards;
-  Team* team = nullptr;  // whose members all run this engine
+  Team* team = nullptr;        // whose members all run this engine
+  InnerBuild build = nullptr;  // none within an inner build
 };
 
 // An engine that can adapt keeps within the job's memory, or else gives the least that it could do with.

@@ -94,6 +94,21 @@ class RowWriter {
     if (++count_ == rows_per_block) flush();
   }
 
+  // The functions give the i-th one's entries, and are called only for what is wanted.
+  template <class Position, class Common, class Before>
+  void push_each(u64 count, const Position position, const Common common, const Before before) {
+    for (u64 done = 0; done < count;) {
+      const u64 at = count_;
+      const u64 size = std::min(count - done, rows_per_block - at);
+      for (u64 i = 0; i < size; ++i) sa_[at + i] = position(done + i);
+      for (u64 i = 0, end = output_.format.lcp ? size : 0; i < end; ++i) lcp_[at + i] = common(done + i);
+      for (u64 i = 0, end = output_.format.bwt ? size : 0; i < end; ++i)
+        bwt_[at + i] = static_cast<u8>(before(done + i));
+      done += size;
+      if ((count_ = at + size) == rows_per_block) flush();
+    }
+  }
+
   __attribute__((noinline)) void flush() {
     emit_rows(
         output_, first_, count_, [this](u64 i) { return sa_[i]; }, [this](u64 i) { return lcp_[i]; },

@@ -8,6 +8,7 @@ namespace gpusa::detail {
 namespace {
 
 constexpr u64 window = 256;
+constexpr u64 short_window = 64;
 constexpr u64 chunk = 32 * kib;
 constexpr u64 wanted_anchors = 4096;
 constexpr u64 most_anchors = 16 * wanted_anchors;
@@ -27,8 +28,8 @@ u64 hash(const u8* at, u64 bytes) {
 }
 
 struct Survey {
-  std::vector<u64> anchors;
-  u64 varied = 0;  // positions that are not in a run
+  std::vector<u64> anchors;  // the hashes of a short window and of a long one
+  u64 varied = 0;            // positions that are not in a run
   u64 in_common_runs = 0;
 };
 
@@ -49,7 +50,7 @@ Survey survey(std::span<const u8> symbols, const Alphabet& alphabet, u64 thinnin
     }
     for (u64 i = 0; least == 0 && i < step; ++i) {
       if (rarity(at + i) == 0 && (hash(at + i, 32) >> 32) % thinning == 0 && anchors.size() < chunk / 64)
-        anchors.push_back(hash(at + i, window));
+        anchors.push_back(hash(at + i, short_window) >> 32 << 32 | hash(at + i, window) >> 32);
     }
   }
   return found;
@@ -92,6 +93,10 @@ void find_repeats(Context& context, const TextSource& text, const Alphabet& alph
   profile.repeated = static_cast<double>(varied) / static_cast<double>(text.size());
   if (anchors.size() < expected / 16 || anchors.size() >= most_anchors) return;
   std::sort(anchors.begin(), anchors.end());
+  u64 distinct = 1;
+  for (u64 i = 1; i < anchors.size(); ++i) distinct += anchors[i] >> 32 != anchors[i - 1] >> 32;
+  profile.distinct = std::min(1.0, 1 - profile.repeated * (1 - static_cast<double>(distinct) /
+                                                                   static_cast<double>(anchors.size() + 1)));
   u64 repeated = 0;
   for (u64 i = 0; i < anchors.size(); ++i)
     repeated +=

@@ -11,6 +11,7 @@ namespace gpusa::detail {
 struct TextProfile {
   // The share of positions where the next 256 symbols occur elsewhere too, runs of one symbol apart.
   double repeated = 0;
+  double distinct = 1;        // the different windows of 64 symbols, as a share of the positions
   double in_common_runs = 0;  // the share in long runs of a symbol that has a code
 
   // Then a short period, and so a larger sample, pays for itself in shorter comparisons.

@@ -30,7 +30,17 @@ enum class TextKind {
 };
 
 // An algorithm that is named is the one that runs, or the call throws.
-enum class Algorithm { automatic, sais, gsaca, partition, doubling, dc3, external_dc3, external_doubling };
+enum class Algorithm {
+  automatic,
+  sais,
+  gsaca,
+  partition,
+  doubling,
+  dc3,
+  external_dc3,
+  external_doubling,
+  pfp
+};
 
 enum class Device {
   automatic,  // a GPU where that pays; the CPU otherwise, and if the GPU fails

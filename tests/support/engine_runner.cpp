@@ -5,6 +5,7 @@
 #include "cpu/sort/device_link.hpp"
 #include "cpu/sort/partition/on_devices.hpp"
 #include "cpu/sort/partition/partition.hpp"
+#include "cpu/sort/pfp/pfp.hpp"
 
 namespace gpusa::test {
 namespace {
@@ -21,6 +22,14 @@ void run_tiny(Contestant engine, Context& context, const Job& job, StoredText& t
   const bool wide = engine.variant == Variant::tiny_wide;
   const u64 period = wide ? 256U : 4U << job.size % 5;
   const unsigned position_bits = wide ? 44 : 24;
+  if (engine.algorithm == Algorithm::pfp) {
+    // From a cut at every position to none at all.
+    constexpr std::array<u64, 5> spacings{1, 2, 3, 8, u64{1} << 32};
+    text.to_packed(*job.packing);
+    context.stats.device = engine.device;
+    return sort_by_parsing(context, job, *text.packed(),
+                           {1 + job.size % 4, spacings.at(job.size % spacings.size())}, output);
+  }
   if (engine.algorithm == Algorithm::partition) {
     text.to_packed(*job.packing);
     const u64 capacity = std::max<u64>(job.size / engine.scaled(40, 5), 3);
@@ -65,7 +74,9 @@ Usage run(Contestant engine, std::span<const u8> text, unsigned symbol_bytes, Te
     job.size = text.size() / symbol_bytes;
     job.symbol_bytes = symbol_bytes;
     job.profile.repeated = engine.variant == Variant::recursive ? 1 : 0;
-    if (engine.algorithm == Algorithm::partition) job.packing = measure_packing(context, text);
+    job.build = build_inner;
+    if (engine.algorithm == Algorithm::partition || engine.algorithm == Algorithm::pfp)
+      job.packing = measure_packing(context, text);
     job.format = output.format;
     job.into_arrays = output.sa != nullptr;
     job.induce_lcp = engine.variant == Variant::induced_lcp && output.format.lcp;

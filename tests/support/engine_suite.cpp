@@ -222,7 +222,7 @@ void test_random_texts(Contestant engine) {
 }
 
 void test_wide_symbols(Contestant engine) {
-  if (engine.algorithm == Algorithm::partition || engine.is_tiny() ||
+  if (engine.algorithm == Algorithm::partition || engine.algorithm == Algorithm::pfp || engine.is_tiny() ||
       engine.variant == Variant::induced_lcp) {
     std::vector<u32> sa(1);
     EXPECT_THROW(build_suffix_array(std::vector<u16>(1), sa, engine.options(TextKind::raw, 1)),
@@ -276,7 +276,24 @@ void test_sampled_rows_and_ranges(Contestant engine) {
 }
 
 // The need is a bound on every text, and a close one on the worst of them.
+// What pfp takes depends on the text, and its inner sorts take what is left. So its need is held against a
+// budget.
+void test_need_of_parsing(Contestant engine) {
+  constexpr std::size_t size = 1'000'000;
+  Random random(7);
+  const std::string haplotype = random_text(random, size / 25, "ACGT");
+  unsigned threads = 1;
+  for (const std::string& text :
+       {repeat(haplotype, size), genome(random, size), repeat("AC", size), std::string(size, 'A')}) {
+    const RowFormat format{4, threads % 2 == 1, true};
+    const Usage usage =
+        run(engine, bytes(text), 1, TextKind::raw, threads++, {{format, [](const Rows&) {}}}, 8 * mib);
+    EXPECT_LE(usage.peak, 8 * mib);
+  }
+}
+
 void test_need(Contestant engine) {
+  if (engine.algorithm == Algorithm::pfp) return test_need_of_parsing(engine);
   const std::size_t size = engine.algorithm >= Algorithm::external_dc3 ? engine.scaled(100'000, 5'000)
                                                                        : engine.scaled(1'000'000, 30'000);
   Random random(7);

@@ -83,6 +83,8 @@ void BinSorter::split_many_by_keys(Group group, u64 key_end) const {
     for (const auto [begin, end] : ties) {
       for (const u64 i : {begin, begin + 1, end - 1 - (end > begin + 3), end - 1})
         prefetch(text_.address(layout.position(items[i]) + key_end));
+      for (u64 i = begin + 2; i + 2 < end && i < begin + prefetched_group; ++i)
+        prefetch(text_.address(layout.position(items[i]) + key_end));
     }
     // A tie's first item has its lcp already, and the others still have their keys.
     for (const auto [begin, end] : ties) {
@@ -172,10 +174,6 @@ void BinSorter::sort_few(Group group) const {
 
 void BinSorter::sort_by_comparison(Group group) const {
   const auto position = [&](u64 i) { return layout_.position(group.items[i]); };
-  // Insertion compares most pairs, and would wait for their ranks one after another.
-  for (u64 i = 1; order_.has_ranks() && group.count <= prefetched_group && i < group.count; ++i) {
-    for (u64 j = 0; j < i; ++j) order_.prefetch_ranks(position(i), position(j));
-  }
   if (order_.has_ranks() || group.depth < order_.cover.period()) {
     parallel_sort(context_, std::span(group.items, group.count), [&](u64 a, u64 b) {
       return order_.less(layout_.position(a), layout_.position(b), group.depth);
@@ -228,6 +226,13 @@ void BinSorter::sort_by_next_key(Group group) const {
 void BinSorter::sort_by_pivot(Group group) const {
   const u64 period = order_.cover.period();
   const u64 pivot = layout_.position(group.items[group.count / 2]);
+  // A small group that stays tied goes on to compare most of its pairs, and would wait for their ranks one by
+  // one.
+  for (u64 i = 0; order_.has_ranks() && group.count <= prefetched_group && i < group.count; ++i) {
+    const u64 p = layout_.position(group.items[i]);
+    for (u64 line = 1; line < 4; ++line) prefetch(text_.address(p + group.depth) + 64 * line);
+    for (u64 j = 0; j < i; ++j) order_.prefetch_ranks(p, layout_.position(group.items[j]));
+  }
   sort_by(group, [&](u64 p) {
     const Mismatch found =
         p == pivot ? Mismatch{period, false} : text_.compare(p, pivot, group.depth, period);

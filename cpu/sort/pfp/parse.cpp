@@ -1,0 +1,197 @@
+#include "cpu/sort/pfp/parse.hpp"
+
+#include "common/keys.hpp"
+#include "cpu/platform/parallel.hpp"
+
+namespace gpusa::detail {
+namespace {
+
+constexpr u64 positions_per_task = 32 * kib;
+constexpr u32 top_bit = u32{1} << 31;
+
+u64 table_slots(u64 phrases) { return phrases + phrases / 2 + 1; }
+
+// Lists the cuts among positions [begin, end), whose windows have only common symbols.
+void find_cuts(const PackedView& text, CutRule rule, u64 begin, u64 end, std::vector<u64>& cuts) {
+  const auto bound = static_cast<u32>((u64{1} << 32) / rule.spacing - (rule.spacing == 1));
+  const unsigned dropped = 64 - (rule.window << text.log_bits);
+  // A run of one code hashes to the middle of the range, and so is never cut at every position.
+  const auto is_cut = [=](u64 window) {
+    const u64 own = window >> dropped;
+    return static_cast<u32>(own ^ own >> 32) * rule.multiplier + top_bit < bound;
+  };
+  const u64 per_load = std::bit_floor(std::min<u64>(text.window_symbols() - rule.window + 1, 8));
+  for (u64 first = begin; first < end; first += 64) {
+    u64 found = 0;
+    if (per_load == 8 && text.log_bits == 1 && first + 64 <= end) {
+      for (u64 i = 0; i < 64; i += 8) {
+        const u64 window = text.window(first + i);
+#pragma GCC unroll 8
+        for (u64 j = 0; j < 8; ++j) found |= u64{is_cut(window << (2 * j))} << (i + j);
+      }
+    } else {
+      for (u64 i = 0; i < std::min<u64>(64, end - first); ++i)
+        found |= u64{is_cut(text.window(first + i))} << i;
+    }
+    for (; found != 0; found &= found - 1) cuts.push_back(first + trailing_zeros(found));
+  }
+}
+
+// The starts of the phrases after a record's first, and two for each end of a record.
+void find_starts(const PackedView& text, CutRule rule, u64 begin, u64 end, std::vector<u64>& starts) {
+  const auto starts_record = [&](u64 p) { return p == 0 || (text.collection && text.symbol(p - 1) == 0); };
+  u64 p = begin;
+  for (const RareRun* run = text.run_from(begin); p < end; p = run++->end) {
+    if (!rule.never_cuts())
+      find_cuts(text, rule, p + starts_record(p), std::min(end, minus_or_zero(run->begin + 1, rule.window)),
+                starts);
+    if (run->begin < end && text.collection && run->symbol == 0) starts.insert(starts.end(), 2, run->end);
+  }
+  if (end == text.size && !text.collection) starts.insert(starts.end(), 2, end);
+}
+
+// The list ends with the start of the last separator, and its end.
+bool list_starts(Context& context, const PackedView& text, CutRule rule, u64 most, Buffer<u64>& starts) {
+  std::vector<std::vector<u64>> found(u64{4} * context.threads());
+  starts = context.allocate<u64>(1 + std::min(most, text.size / rule.spacing / 8 * 9));
+  u64 count = 1;
+  std::atomic<bool> too_many = false;
+  starts[0] = 0;
+  for_each_in_order(
+      context, divide_up(text.size, positions_per_task), found.size(),
+      [&](u64 task) {
+        std::vector<u64>& own = found[task % found.size()];
+        own.clear();
+        if (too_many) return;
+        vectorised([&] {
+          find_starts(text, rule, task * positions_per_task,
+                      std::min(text.size, (task + 1) * positions_per_task), own);
+        });
+        context.advance(positions_per_task);
+      },
+      [&](u64 task) {
+        const std::vector<u64>& own = found[task % found.size()];
+        if (count + own.size() > most + 1) too_many = true;
+        if (too_many) return;
+        if (count + own.size() > starts.size())
+          starts.resize(std::min(most + 1, (count + own.size()) / 4 * 5 + 4));
+        std::ranges::copy(own, starts.data() + std::exchange(count, count + own.size()));
+      });
+  starts.resize(count);
+  return !too_many;
+}
+
+// Of the symbols alone: a code means nothing where the symbol is rare.
+u64 hash_of(const PackedView& text, u64 begin, u64 end) {
+  u64 hash = end - begin;
+  const auto add = [&](u64 word) { hash = scramble(hash + word); };
+  for (const RareRun* run = text.run_from(begin); begin < end; begin = run++->end) {
+    for (const u64 stop = std::min(end, run->begin); begin < stop; begin += text.window_symbols())
+      add(text.window(begin) >> (64 - (std::min(text.window_symbols(), stop - begin) << text.log_bits)));
+    if (run->begin < end) add(run->symbol);
+  }
+  return scramble(hash);
+}
+
+bool are_equal(const PackedView& text, const Parse& parse, u64 a, u64 b) {
+  if (parse.owned(a) != parse.owned(b) || parse.ends_record(a) != parse.ends_record(b)) return false;
+  const u64 length =
+      parse.length(a) - (text.collection && parse.ends_record(a) ? 1 : 0);  // no separator matches
+  return text.compare(parse.starts[a], parse.starts[b], 0, length).lcp >= length;
+}
+
+// Gives each phrase, as its name for now, the number of the first equal one that reached the table.
+void find_equal_phrases(Context& context, const PackedView& text, Parse& parse) {
+  constexpr u32 empty = ~u32{0};
+  const Buffer<u32> table = context.allocate<u32>(table_slots(parse.size()));
+  parallel_fill(context, table.span(), empty);
+  const auto insert = [&](u32 phrase, u64 slot) {
+    for (;; slot = slot + 1 == table.size() ? 0 : slot + 1) {
+      const std::atomic_ref<u32> entry(table[slot]);
+      u32 held = entry.load(std::memory_order_relaxed);
+      if (held == empty && entry.compare_exchange_strong(held, phrase, std::memory_order_relaxed))
+        return phrase;
+      if (are_equal(text, parse, held, phrase)) return held;
+    }
+  };
+  for_each_range(context, parse.size(), [&](u64 begin, u64 end) {
+    std::array<u64, prefetch_distance> slots;
+    for (u64 first = begin; first < end; first += slots.size()) {
+      const u64 count = std::min<u64>(slots.size(), end - first);
+      for (u64 i = first; i < first + count; ++i) {
+        const u64 hash =
+            parse.owned(i) == 0 ? 0 : hash_of(text, parse.starts[i], parse.starts[i] + parse.length(i));
+        prefetch(&table[slots[i - first] = (hash >> 32) * table.size() >> 32]);
+      }
+      for (u64 i = first; i < first + count; ++i)
+        parse.names[i] = parse.owned(i) == 0 ? top_bit : insert(static_cast<u32>(i), slots[i - first]);
+    }
+  });
+}
+
+struct KeyedPhrase {
+  u64 key;
+  u64 phrase;
+};
+
+// No phrase is a prefix of another, so they are in the order of the suffixes that start with them.
+void give_names(Context& context, const PackedView& text, Parse& parse) {
+  const Buffer<KeyedPhrase> sorted = context.allocate<KeyedPhrase>(parse.distinct.size());
+  for_each_index(context, sorted.size(), [&](u64 d) {
+    const u64 bits = window_at(text, parse.starts[parse.distinct[d]], text.window_symbols()).bits;
+    sorted[d] = {bits >> (64 - PackedView::window_bits), parse.distinct[d]};
+  });
+  parallel_sort(context, sorted.span(), [&](const KeyedPhrase& a, const KeyedPhrase& b) {
+    return a.key != b.key
+               ? a.key < b.key
+               : a.phrase != b.phrase &&
+                     text.compare(parse.starts[a.phrase], parse.starts[b.phrase], 0, text.size).less;
+  });
+  u32* const names = parse.names.data();
+  for_each_index(context, sorted.size(),
+                 [&](u64 rank) { names[sorted[rank].phrase] = static_cast<u32>(rank + 1) | top_bit; });
+  for_each_index(context, parse.size(), [=](u64 i) {
+    if (names[i] < top_bit) names[i] = names[names[i]];
+  });
+  for_each_index(context, parse.size(), [=](u64 i) { names[i] &= ~top_bit; });
+}
+
+}  // namespace
+
+u64 Parse::peak_bytes(u64 phrases, u64 distinct) {
+  return bytes_for(phrases, distinct) +
+         std::max({bytes_of<u64>(phrases + 1), bytes_of<u32>(table_slots(phrases)),
+                   bytes_of<KeyedPhrase>(distinct)});
+}
+
+std::optional<Parse> Parse::make(Context& context, const PackedText& packed, CutRule rule,
+                                 FunctionRef<bool(u64, u64)> fits) {
+  const PackedView text = packed.view();
+  Parse parse;
+  parse.window = rule.window;
+  context.begin_phase("cut", text.size);
+  const u64 most =
+      minus_or_zero(first_not(0, most_phrases, [&](u64 phrases) { return fits(phrases, 0); }), 1);
+  if (!list_starts(context, text, rule, most, parse.starts)) return {};
+
+  context.begin_phase("name");
+  parse.names = context.allocate<u32>(parse.size());
+  find_equal_phrases(context, text, parse);
+  const Stripes stripes(context, parse.size());
+  const auto offsets = stripe_offsets(context, stripes, [names = parse.names.data()](u64 begin, u64 end) {
+    u64 count = 0;
+    for (u64 i = begin; i < end; ++i) count += names[i] == i;
+    return count;
+  });
+  if (!fits(parse.size(), offsets.back())) return {};
+  parse.distinct = context.allocate<u32>(offsets.back());
+  for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
+    for (u64 i = begin, next = offsets[s]; i < end; ++i) {
+      if (parse.names[i] == i) parse.distinct[next++] = static_cast<u32>(i);
+    }
+  });
+  give_names(context, text, parse);
+  return parse;
+}
+
+}  // namespace gpusa::detail

@@ -1,0 +1,52 @@
+// A text as a sequence of phrases.
+#pragma once
+
+#include <optional>
+
+#include "cpu/text/packed_text.hpp"
+
+namespace gpusa::detail {
+
+// Where the text is cut: before one window of common symbols in about `spacing`, chosen by its content.
+struct CutRule {
+  u64 window;
+  u64 spacing;
+  u32 multiplier = 0x9E3779B1;
+
+  // Long enough to be rare by chance.
+  static u64 window_for(unsigned symbol_bits) {
+    return symbol_bits == 2 ? 16 : PackedView::window_bits / symbol_bits;
+  }
+
+  bool never_cuts() const { return spacing > ~u32{0}; }
+  // Another hash too, since a short period may be cut in every copy or in none.
+  CutRule sparser() const { return {window, spacing * (spacing < kib ? 2 : 64), multiplier * 0x2C9277B5}; }
+};
+
+// Phrase i owns the positions [starts[i], starts[i + 1]), and reaches a window further. But a record's last
+// phrase ends with its record, and is followed by a separator: an empty phrase with the name 0.
+struct Parse {
+  static constexpr u64 most_phrases = u64{1} << 31;
+
+  // Gives nothing unless fits(phrases, distinct ones) holds.
+  static std::optional<Parse> make(Context& context, const PackedText& text, CutRule rule,
+                                   FunctionRef<bool(u64, u64)> fits);
+
+  static u64 bytes_for(u64 phrases, u64 distinct) {
+    return bytes_of<u64>(phrases + 1) + bytes_of<u32>(phrases + distinct);
+  }
+  static u64 peak_bytes(u64 phrases, u64 distinct);
+
+  u64 size() const { return starts.size() - 1; }
+  u64 owned(u64 i) const { return starts[i + 1] - starts[i]; }
+  // Of a phrase that is no separator.
+  bool ends_record(u64 i) const { return owned(i + 1) == 0; }
+  u64 length(u64 i) const { return owned(i) + (ends_record(i) ? 0 : window); }
+
+  u64 window = 0;
+  Buffer<u64> starts;
+  Buffer<u32> names;     // from 1, in the phrases' order
+  Buffer<u32> distinct;  // one occurrence of each, in the text's order
+};
+
+}  // namespace gpusa::detail
