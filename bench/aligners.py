@@ -34,11 +34,10 @@ RACES = {
     "ropebwt3 build -t {threads} -do x {fasta}": 1.5,
 }
 
-# With one thread each, so that several can run at once. Between them they have every flag that changes bytes.
+# With one thread each, so that several can run at once. Between them they have the flags that change bytes.
 VARIANTS = [
-    STAR
-    + " --genomeSAindexNbases 14 --genomeChrBinNbits 12 --genomeSAsparseD 3 --sjdbOverhang 74 --sjdbGTFfile {gtf}"
-    " --sjdbFileChrStartEnd {junctions}",
+    STAR + " --genomeSAindexNbases 14 --genomeChrBinNbits 12 --genomeSAsparseD 3 --sjdbOverhang 74"
+    " --sjdbGTFfile {gtf} --sjdbFileChrStartEnd {junctions}",
     "bowtie2-build --large-index -o 5 -t 11 {fasta} x",
     "minibwa index -t 1 -u 3 -s 7 --meth {fasta} x",
     "ropebwt3 build -t 1 -Rs -o x {fasta}",
@@ -97,7 +96,13 @@ def race(folder: Path) -> None:
         words = _words(command, fasta=fasta)
         if not shutil.which(words[0]):
             continue
-        own = [GPUSA, *words, "--device", "cpu", *([] if "{threads}" in command else ["--threads", THREADS])]
+        own: Command = [
+            GPUSA,
+            *words,
+            "--device",
+            "cpu",
+            *([] if "{threads}" in command else ["--threads", THREADS]),
+        ]
         before = _run_in(folder / "ours", own)
         theirs = _run_in(folder / "theirs", words)
         ours = min(before, *(_run_in(folder / "ours", own) for _ in range(2)), key=lambda run: run.seconds)
@@ -125,11 +130,11 @@ def _annotate(fasta: Path, folder: Path) -> dict[str, Path]:
     for record in fasta.read_text().split(">")[1:]:
         name, letters = record.split(None, 1)[0], "".join(record.split("\n")[1:]).upper()
         for start in range(1000, len(letters) - 9000, 20_000):
-            first = start
+            first, attributes = start, f'gene_id "{name}.{start}"; transcript_id "{name}.{start}.1";'
             for _ in range(draw.randint(2, 6)):
                 last = max(letters.find("GT", first + 100, first + 400), first + 100)
                 gtf.append(
-                    f'{name}\t.\texon\t{first + 1}\t{last}\t.\t{"+-"[start % 3 % 2]}\t.\tgene_id "{name}.{start}"; transcript_id "{name}.{start}.1";\n'
+                    f"{name}\t.\texon\t{first + 1}\t{last}\t.\t{'+-'[start % 3 % 2]}\t.\t{attributes}\n"
                 )
                 first = max(letters.find("AG", last + 300, last + 900), last + 300) + 2
             junctions.append(f"{name}\t{start + 50}\t{first}\t{draw.choice('+-.')}\n")
@@ -139,7 +144,7 @@ def _annotate(fasta: Path, folder: Path) -> dict[str, Path]:
 
 
 def same_bytes(folder: Path) -> None:
-    """Every tool's files for four genomes, with the defaults and with other flags, and ropebwt3's for collections."""
+    """Every tool's files for four genomes, with the defaults and with other flags."""
     header("The same bytes as the tool", "Input", "Command")
     jobs = []
     for name in ("ecoli", "plasmodium", "chrx", "contigs"):
@@ -183,7 +188,7 @@ def _draw_reads(fasta: Path, count: int, path: Path) -> None:
 
 
 def human(folder: Path) -> None:
-    """Indexes of a synthetic 3.1 Gbp genome within a budget, and reads mapped with them. Needs 30 GB of disk and 20 GB of memory."""
+    """Indexes of a synthetic 3.1 Gbp genome, and reads mapped. Needs 30 GB of disk and 20 of memory."""
     fasta, reads = folder / "genome.fa", folder / "reads.fa"
     synthesize(3_100_000_000, fasta)
     _draw_reads(fasta, 100_000, reads)

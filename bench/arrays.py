@@ -20,61 +20,51 @@ from harness import (
 
 # How many times as fast as libsais `auto` should be.
 TARGETS = {
-    "ecoli": 1.5,
-    "plasmodium": 1.5,
-    "chrx": 2.0,
-    "contigs": 2.0,
-    "strains": 1.0,
-    "protein": 1.0,
-    "english": 1.0,
-    "source": 1.0,
+    "ecoli": 3.0,
+    "plasmodium": 3.0,
+    "chrx": 3.0,
+    "contigs": 4.0,
+    "pangenome": 3.0,
+    "strains": 1.5,
+    "deep_reads": 1.5,
     "reads": 1.0,
-    "fibonacci": 0.8,
-    "random2": 0.8,
-    "equal": 0.8,
+    "protein": 1.5,
+    "english": 1.5,
+    "source": 1.5,
+    "tokens": 1.5,
+    "fibonacci": 1.0,
+    "random2": 1.0,
+    "equal": 1.0,
 }
-RAW_TEXTS = [name for name in TARGETS if name not in ("reads", "equal")]
+RAW_TEXTS = [name for name in TARGETS if name not in (*inputs.COLLECTIONS, "tokens", "equal")]
 
 
 def speed(_: Path) -> None:
     """Speed on every input, and the chart."""
     header(
-        f"Times as fast as the peer, with {THREADS} threads",
+        f"The suffix array, with {THREADS} threads",
         "Input",
-        "Planner's choice",
-        "`auto`, s",
-        "`auto` / libsais",
-        "`sais` / libsais",
-        "`sais`, bytes a symbol",
-        "`auto` / libdivsufsort",
-        "`gsaca` / libdivsufsort",
+        "Engine",
+        "gpusa, s",
+        "libsais, s",
+        "Times as fast",
+        "Extra memory, bytes a symbol",
     )
     bars = {}
     for name, target in TARGETS.items():
-        text = inputs.text(name)
-        size = text.stat().st_size
-        results = race(text, ["libsais", "auto", "sais"], rounds=2 if size > 150e6 else 5)
-        results |= race(text, ["divsufsort", "gsaca"], rounds=1) if name != "reads" else {}
-
-        def ratio(
-            ours: str, peer: str, goal: float | None, results: dict[str, dict[str, float]] = results
-        ) -> str:
-            return (
-                against(results[peer]["seconds"] / results[ours]["seconds"], goal) if peer in results else "-"
-            )
-
+        size = inputs.text(name).stat().st_size // (2 if name == "tokens" else 1)
+        results = race(inputs.text(name), ["libsais", "auto"], rounds=3 if size > 30e6 else 7)
+        ours, peer = results["auto"], ["-", "-"]
+        if "libsais" in results:
+            bars[name] = results["libsais"]["seconds"] / ours["seconds"]
+            peer = [f"{results['libsais']['seconds']:.3g}", against(bars[name], target)]
         row(
             f"`{name}`",
-            results["auto"]["algorithm"],
-            f"{results['auto']['seconds']:.3g}",
-            ratio("auto", "libsais", target),
-            ratio("sais", "libsais", 0.85),
-            f"{5 + results['sais']['extra_bytes'] / size:.2f}",
-            ratio("auto", "divsufsort", None),
-            ratio("gsaca", "divsufsort", round(1 / 1.2, 2)),
+            ours["algorithm"],
+            f"{ours['seconds']:.3g}",
+            *peer,
+            f"{ours['extra_bytes'] / size:.2f}",
         )
-        if "libsais" in results:
-            bars[name] = results["libsais"]["seconds"] / results["auto"]["seconds"]
     if bars:
         (BUILD / "speed.svg").write_text(
             chart.bars(f"Suffix array: times as fast as libsais, {THREADS} threads each", bars)
@@ -83,23 +73,21 @@ def speed(_: Path) -> None:
 
 
 def lcp(_: Path) -> None:
-    """The suffix array with LCP, by each method."""
+    """The suffix array with LCP."""
     header(
         "Seconds for the suffix and LCP arrays",
         "Input",
         "`auto`",
-        "`sais` with Φ",
-        "`sais` with induced LCP",
         "libsais",
         "`auto` / libsais",
     )
-    for name, target in (("chrx", 2.0), ("english", None)):
-        results = race(inputs.text(name), ["auto+lcp", "sais+lcp", "sais+induced", "libsais+lcp"])
+    for name, target in (("chrx", 3.0), ("pangenome", 3.0), ("english", 1.5)):
+        results = race(inputs.text(name), ["auto+lcp", "libsais+lcp"])
         seconds = [result["seconds"] for result in results.values()]
         row(
             f"`{name}`",
             *(f"{value:.2f}" for value in seconds),
-            *([against(seconds[3] / seconds[0], target)] if len(seconds) == 4 else ["-", "-"]),
+            *([against(seconds[1] / seconds[0], target)] if len(seconds) == 2 else ["-", "-"]),
         )
 
 

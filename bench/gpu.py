@@ -83,7 +83,7 @@ def _processor_seconds(command: Command) -> float:
 
 
 def shares(folder: Path) -> None:
-    """What the host still does when `partition` runs on the interpreter. GPUSA_BASELINE names another program to compare with."""
+    """What is left for the host with `partition`. GPUSA_BASELINE may name another gpusa to compare with."""
     header(
         "`partition` in 64M of device memory",
         *(

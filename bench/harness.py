@@ -75,7 +75,7 @@ def json_lines(command: Command) -> list[dict[str, Any]]:
 
 def race(text: Path, contenders: Iterable[str], rounds: int = 3, piece: int = 0) -> dict[str, dict[str, Any]]:
     """Library calls side by side in one process. See sort_bench.cpp."""
-    kind = "collection" if text.name in inputs.COLLECTIONS else "raw"
+    kind = "collection" if text.name in inputs.COLLECTIONS else "tokens" if text.name == "tokens" else "raw"
     labels = {name if ":" in name or piece else f"{name}:{THREADS}": name for name in contenders}
     results = json_lines([BUILD / "bench" / "sort-bench", text, kind, str(piece), str(rounds), *labels])
     return {labels[result["contender"]]: result for result in results}

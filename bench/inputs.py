@@ -5,6 +5,7 @@ import lzma
 import os
 import random
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -117,6 +118,21 @@ def _fibonacci() -> bytes:
     return text
 
 
+def _tokens() -> bytes:
+    """`english` through GPT-2's tokenizer, which is fetched into an environment of its own."""
+    python = CACHE / "tokenizer" / "bin" / "python"
+    if not python.exists():
+        subprocess.run([sys.executable, "-m", "venv", python.parent.parent], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "tokenizers"], check=True)
+    script = """
+import array, sys, tokenizers
+tokenizer = tokenizers.Tokenizer.from_pretrained("openai-community/gpt2")
+while lines := sys.stdin.buffer.readlines(1 << 20):
+    array.array("H", tokenizer.encode(b"".join(lines).decode("latin-1")).ids).tofile(sys.stdout.buffer)
+"""
+    return subprocess.check_output([python, "-c", script], input=text("english").read_bytes())
+
+
 def _reads() -> bytes:
     lines = gzip.decompress(package_files("bowtie2-examples", "reads_1.fq.gz")[0].read_bytes()).splitlines()
     return b"".join(line + b"\0" for line in lines[1::4])
@@ -129,6 +145,7 @@ _OTHERS: dict[str, Callable[[], bytes]] = {
     "fibonacci": _fibonacci,
     "random2": lambda: random.Random(1).randbytes(1 << 24).translate(bytes(range(128)) * 2) * 2,
     "equal": lambda: b"a" * 50_000_000,
+    "tokens": _tokens,
     "reads": _reads,
     "deep_reads": lambda: b"".join(read + b"\0" for read in _deep_reads()),
     "pangenome": lambda: b"".join(haplotype + b"\0" for haplotype in haplotypes(32)),

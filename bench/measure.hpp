@@ -1,6 +1,8 @@
 // What the benchmark programs share.
 #pragma once
 
+#include <sys/mman.h>
+
 #include <chrono>
 #include <cstdint>
 #include <cstdio>
@@ -13,10 +15,31 @@
 
 namespace bench {
 
-inline std::vector<std::uint8_t> read_file(const std::string& path) {
-  std::vector<std::uint8_t> bytes(std::filesystem::file_size(path));
+// gpusa asks for huge pages, so a peer's buffers get them too.
+template <class T>
+struct HugePages {
+  using value_type = T;
+
+  T* allocate(std::size_t count) {
+    void* const block =
+        mmap(nullptr, count * sizeof(T), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (block == MAP_FAILED) throw std::bad_alloc();
+    madvise(block, count * sizeof(T), MADV_HUGEPAGE);
+    return static_cast<T*>(block);
+  }
+  void deallocate(T* block, std::size_t count) { munmap(block, count * sizeof(T)); }
+  bool operator==(const HugePages&) const = default;
+};
+
+template <class T>
+using HugeVector = std::vector<T, HugePages<T>>;
+
+template <class T = std::uint8_t>
+HugeVector<T> read_file(const std::string& path) {
+  HugeVector<T> bytes(std::filesystem::file_size(path) / sizeof(T));
   if (!std::ifstream(path, std::ios::binary)
-           .read(reinterpret_cast<char*>(bytes.data()), static_cast<std::streamsize>(bytes.size()))) {
+           .read(reinterpret_cast<char*>(bytes.data()),
+                 static_cast<std::streamsize>(bytes.size() * sizeof(T)))) {
     throw std::runtime_error("cannot read " + path);
   }
   return bytes;

@@ -6,7 +6,7 @@
 int main(int argc, char** argv) {
   return bench::run_program(argc, argv, 1, "reference-array FILE > ARRAY",
                             [](const std::vector<std::string>& arguments) {
-                              const std::vector<std::uint8_t> text = bench::read_file(arguments[0]);
+                              const auto text = bench::read_file(arguments[0]);
                               std::vector<saidx_t> sa(text.size());
                               if (divsufsort(text.data(), sa.data(), static_cast<saidx_t>(text.size())) != 0)
                                 throw std::runtime_error("libdivsufsort failed");

@@ -1,5 +1,6 @@
 // Times library calls on one text, each contender in turn in every round, and checks every result.
-// Prints a line of JSON a contender, with its best round. Buffers are touched beforehand.
+// Prints a line of JSON a contender, with its best round. Buffers are touched beforehand, and all lie on huge
+// pages.
 //
 // A contender is an algorithm, `libsais` or `divsufsort`, with any of the suffixes :THREADS, +lcp, +induced,
 // +cuda. With SLICE above 0, a round sorts the text in pieces of that many symbols, and the time is that of
@@ -17,11 +18,12 @@
 
 #ifdef GPUSA_HAVE_LIBSAIS
 #include <libsais.h>
+#include <libsais16.h>
 #endif
 
 namespace {
 
-using Text = std::span<const std::uint8_t>;
+using Entries = bench::HugeVector<std::uint32_t>;
 
 struct Contender {
   std::string label;
@@ -47,19 +49,24 @@ Contender parse_contender(const std::string& label, gpusa::TextKind kind) {
 }
 
 struct Arrays {
-  std::vector<std::uint32_t> sa;
-  std::vector<std::uint32_t> lcp;
-  std::vector<std::uint32_t> plcp;
-  std::vector<std::uint32_t>
-      checked_sa{};  // a result that has passed the checker, to compare later ones with
+  Entries sa;
+  Entries lcp;
+  Entries plcp;
+  Entries checked_sa{};  // a result that has passed the checker, to compare later ones with
 };
 
-std::int32_t* as_signed(std::vector<std::uint32_t>& entries) {
-  return reinterpret_cast<std::int32_t*>(entries.data());
+std::int32_t* as_signed(Entries& entries) { return reinterpret_cast<std::int32_t*>(entries.data()); }
+
+void run_libsais([[maybe_unused]] const Contender& contender,
+                 [[maybe_unused]] std::span<const std::uint16_t> text, [[maybe_unused]] Arrays& arrays) {
+#ifdef GPUSA_HAVE_LIBSAIS
+  libsais16_omp(text.data(), as_signed(arrays.sa), static_cast<std::int32_t>(text.size()), 0, nullptr,
+                static_cast<std::int32_t>(contender.options.threads));
+#endif
 }
 
-void run_libsais([[maybe_unused]] const Contender& contender, [[maybe_unused]] Text text,
-                 [[maybe_unused]] Arrays& arrays) {
+void run_libsais([[maybe_unused]] const Contender& contender,
+                 [[maybe_unused]] std::span<const std::uint8_t> text, [[maybe_unused]] Arrays& arrays) {
 #ifdef GPUSA_HAVE_LIBSAIS
   const auto n = static_cast<std::int32_t>(text.size());
   const auto threads = static_cast<std::int32_t>(contender.options.threads);
@@ -72,16 +79,20 @@ void run_libsais([[maybe_unused]] const Contender& contender, [[maybe_unused]] T
 #endif
 }
 
-void run(const Contender& contender, Text text, Arrays& arrays) {
+template <class Symbol>
+void run(const Contender& contender, std::span<const Symbol> text, Arrays& arrays) {
   if (contender.name == "libsais") return run_libsais(contender, text, arrays);
-  if (contender.name == "divsufsort")
-    return void(divsufsort(text.data(), as_signed(arrays.sa), static_cast<saidx_t>(text.size())));
+  if constexpr (sizeof(Symbol) == 1) {
+    if (contender.name == "divsufsort")
+      return void(divsufsort(text.data(), as_signed(arrays.sa), static_cast<saidx_t>(text.size())));
+  }
   if (contender.with_lcp)
     return gpusa::build_suffix_and_lcp_arrays(text, arrays.sa, arrays.lcp, contender.options);
   gpusa::build_suffix_array(text, arrays.sa, contender.options);
 }
 
-void run_round(Contender& contender, Text text, Arrays& arrays) {
+template <class Symbol>
+void run_round(Contender& contender, std::span<const Symbol> text, Arrays& arrays) {
   const std::size_t slice = arrays.sa.size();
   const std::size_t calls = std::min<std::size_t>(text.size() / slice, 2000);
   gpusa::Stats stats;
@@ -89,7 +100,7 @@ void run_round(Contender& contender, Text text, Arrays& arrays) {
   std::this_thread::sleep_for(std::chrono::milliseconds(50));  // the last contender's threads stop spinning
   double seconds = 0;
   for (std::size_t call = 0; call < calls; ++call) {
-    const Text piece = text.subspan(call * slice, slice);
+    const auto piece = text.subspan(call * slice, slice);
     for (auto* entries : {&arrays.sa, &arrays.lcp}) std::fill(entries->begin(), entries->end(), 0);
     seconds += bench::seconds_of([&] { run(contender, piece, arrays); }) / static_cast<double>(calls);
     if (calls == 1 && !contender.with_lcp && arrays.sa == arrays.checked_sa) continue;
@@ -103,8 +114,9 @@ void run_round(Contender& contender, Text text, Arrays& arrays) {
   contender.options.stats = nullptr;
 }
 
+template <class Symbol>
 void compare(const std::vector<std::string>& arguments) {
-  const std::vector<std::uint8_t> text = bench::read_file(arguments[0]);
+  const auto text = bench::read_file<Symbol>(arguments[0]);
   std::vector<Contender> contenders;
   for (const std::string& label : std::span(arguments).subspan(4)) {
     contenders.push_back(parse_contender(
@@ -115,10 +127,9 @@ void compare(const std::vector<std::string>& arguments) {
 #endif
   const std::size_t slice = arguments[2] == "0" ? text.size() : std::stoull(arguments[2]);
   const bool any_lcp = std::ranges::any_of(contenders, &Contender::with_lcp);
-  Arrays arrays{std::vector<std::uint32_t>(slice), std::vector<std::uint32_t>(any_lcp ? slice : 0),
-                std::vector<std::uint32_t>(any_lcp ? slice : 0)};
+  Arrays arrays{Entries(slice), Entries(any_lcp ? slice : 0), Entries(any_lcp ? slice : 0)};
   for (int round = std::stoi(arguments[3]); round > 0; --round) {
-    for (Contender& contender : contenders) run_round(contender, text, arrays);
+    for (Contender& contender : contenders) run_round(contender, std::span(text), arrays);
   }
   for (const Contender& contender : contenders) {
     const gpusa::Stats& stats = contender.best_stats;
@@ -135,6 +146,9 @@ void compare(const std::vector<std::string>& arguments) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  return bench::run_program(argc, argv, 5, "sort-bench FILE raw|collection SLICE ROUNDS CONTENDER...",
-                            compare);
+  return bench::run_program(argc, argv, 5, "sort-bench FILE raw|collection|tokens SLICE ROUNDS CONTENDER...",
+                            [](const std::vector<std::string>& arguments) {
+                              arguments[1] == "tokens" ? compare<std::uint16_t>(arguments)
+                                                       : compare<std::uint8_t>(arguments);
+                            });
 }

@@ -19,6 +19,7 @@ add_library(
   build/build.cpp
   build/planner.cpp
   build/selection.cpp
+  build/wide_symbols.cpp
   out_of_core/external.cpp
   out_of_core/external_dc3.cpp
   out_of_core/external_doubling.cpp

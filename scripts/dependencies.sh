@@ -11,7 +11,7 @@ for purpose in "$@"; do
     deb) packages+=(dpkg-dev file) ;;
     test) packages+=(libgtest-dev librapidcheck-dev libdivsufsort-dev python3-pytest python3-numpy time git zstd tabix
       samtools seqkit bedtools mummer genometools snakemake bwa bowtie2 rna-star) ;;
-    bench) packages+=(libdivsufsort-dev python3 time mummer genometools bwa bowtie2 rna-star tabix) ;;
+    bench) packages+=(libdivsufsort-dev python3 python3-venv time mummer genometools bwa bowtie2 rna-star tabix) ;;
     lint) packages+=(clang libclang-rt-dev shellcheck python3-venv) ;;
     *) echo "usage: $0 build|mpi|deb|test|bench|lint..." >&2 && exit 2 ;;
   esac

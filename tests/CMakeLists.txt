@@ -42,6 +42,7 @@ add_executable(
   sort/check_test.cpp
   sort/derived_arrays_test.cpp
   platform/limits_test.cpp
+  platform/parallel_test.cpp
   text/packed_text_test.cpp)
 gpusa_configure(host-tests)
 target_compile_definitions(host-tests PRIVATE GPUSA_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/index/fixtures")

@@ -1,5 +1,6 @@
 #include "cpu/build/build.hpp"
 
+#include "cpu/build/wide_symbols.hpp"
 #include "cpu/platform/teamwork.hpp"
 #include "cpu/sort/device_link.hpp"
 
@@ -80,19 +81,44 @@ Job describe(Context& context, const StoredText& text, unsigned symbol_bytes, co
   return job;
 }
 
-Plan plan_for(Context& context, Job job, const StoredText& text, bool by_ranges) {
+Plan plan_within_budget(Context& context, Job job, const StoredText& text, bool by_ranges) {
   // The engines keep buffers for each thread, so a text is small only beside few of them.
   const bool small =
       context.options().memory == 0 && text.size() * context.threads() < smallest_profiled_text;
   job.memory = small ? Context::memory_taken_for_granted : context.spare_memory() + text.held_bytes();
   const u64 now = text.held_bytes();
+  return make_plan(
+      job, {now, text.is_in_memory() ? now : text.size(), !text.is_in_memory(), text.packed() == nullptr},
+      context.options(), by_ranges);
+}
+
+Plan plan_for(Context& context, const Job& job, const StoredText& text, bool by_ranges) {
   try {
-    return make_plan(
-        job, {now, text.is_in_memory() ? now : text.size(), !text.is_in_memory(), text.packed() == nullptr},
-        context.options(), by_ranges);
+    return plan_within_budget(context, job, text, by_ranges);
   } catch (const DeviceError& error) {
     give_up_devices(context, error);
     throw;
+  }
+}
+
+bool takes_only_bytes(Algorithm algorithm) {
+  return std::ranges::any_of(all_engines(), [=](const Engine* engine) {
+    return engine->algorithm == algorithm && !engine->takes_wide_symbols;
+  });
+}
+
+// The engines that take wide symbols as they are have the whole array in memory.
+bool must_sort_as_bytes(Context& context, const Job& job, const StoredText& text) {
+  if (job.symbol_bytes == 1 || context.is_collection()) return false;
+  if (context.options().algorithm != Algorithm::automatic)
+    return takes_only_bytes(context.options().algorithm);
+  try {
+    plan_within_budget(context, job, text, false);
+    return false;
+  } catch (const OutOfMemory&) {
+    return true;
+  } catch (const DeviceError&) {
+    return true;
   }
 }
 
@@ -109,10 +135,9 @@ void check_options(const Options& options, unsigned symbol_bytes) {
   }
   if (options.device == Device::cuda && is_host_only(options))
     throw InvalidArgument(name() + " runs on the CPU only; choose doubling, dc3 or partition for a GPU");
-  for (const Engine* engine : all_engines()) {
-    if (symbol_bytes > 1 && engine->algorithm == options.algorithm && !engine->takes_wide_symbols)
-      throw InvalidArgument(name() + " takes symbols of one byte only; choose sais, gsaca, doubling or dc3");
-  }
+  if (symbol_bytes > 1 && options.kind == TextKind::collection && takes_only_bytes(options.algorithm))
+    throw InvalidArgument(name() +
+                          " takes wide symbols only as a raw text; choose sais, gsaca, doubling or dc3");
   if (options.arity != 2 && options.arity != 4)
     throw InvalidArgument("the arity of external doubling is 2 or 4");
 }
@@ -143,6 +168,8 @@ void build(Context& context, StoredText& text, unsigned symbol_bytes, const Outp
   if (job.size == 0 && context.options().device != Device::cuda) return;
   job.cards = find_cards(context, job);
   if (job.size == 0) return;
+
+  if (must_sort_as_bytes(context, job, text)) return build_as_bytes(context, text, symbol_bytes, output);
 
   job.team = sharing.team;
   Plan plan = plan_for(context, job, text, sharing.resumable);

@@ -111,12 +111,51 @@ void parallel_fill(Context& context, std::span<T> values, T value) {
                  [=](u64 begin, u64 end) { std::fill(values.data() + begin, values.data() + end, value); });
 }
 
+// Moves the values that pass the test to the front, and returns their number. Each stripe does so for itself,
+// and then those on the wrong side of the whole change places.
+template <class T, class F>
+u64 parallel_partition(Context& context, std::span<T> values, const F& goes_first) {
+  const Stripes stripes(context, values.size(), 1);
+  std::vector<u64> middles(stripes.count());
+  for_each_task(context, stripes.count(), [&](u64 s) {
+    middles[s] =
+        std::partition(values.data() + stripes.begin(s), values.data() + stripes.end(s), goes_first) -
+        values.data();
+  });
+  u64 count = 0;
+  for (u64 s = 0; s < stripes.count(); ++s) count += middles[s] - stripes.begin(s);
+  std::vector<std::array<u64, 3>> swaps;  // two places, and a length
+  u64 other = stripes.count();
+  for (u64 s = 0, from = 0, to = 0; s < stripes.count(); ++s) {
+    for (u64 at = middles[s], end = std::min(stripes.end(s), count); at < end;) {
+      while (from >= to) {
+        from = std::max(stripes.begin(--other), count);
+        to = middles[other];
+      }
+      const u64 length = std::min(end - at, to - from);
+      swaps.push_back({std::exchange(at, at + length), std::exchange(from, from + length), length});
+    }
+  }
+  for_each_task(context, swaps.size(), [&](u64 i) {
+    const auto [a, b, length] = swaps[i];
+    std::swap_ranges(&values[a], &values[a] + length, &values[b]);
+  });
+  return count;
+}
+
 // A comparison sort in place.
 template <class T, class Less>
 void parallel_sort(Context& context, std::span<T> values, const Less& less) {
   if (values.size() < 16 * kib) return std::sort(values.begin(), values.end(), less);
-  const u64 half = values.size() / 2;
-  std::nth_element(values.data(), values.data() + half, values.data() + values.size(), less);
+  std::array<T, 63> sample;
+  for (u64 i = 0; i < sample.size(); ++i) sample[i] = values[scramble(i + values.size()) % values.size()];
+  std::sort(sample.begin(), sample.end(), less);
+  u64 half = parallel_partition(context, values,
+                                [&](const T& value) { return less(value, sample[sample.size() / 2]); });
+  if (std::min(half, values.size() - half) < values.size() / 8) {  // many are equal
+    half = values.size() / 2;
+    std::nth_element(values.data(), values.data() + half, values.data() + values.size(), less);
+  }
   for_each_task(context, 2, [&](u64 side) {
     parallel_sort(context, side == 0 ? values.first(half) : values.subspan(half), less);
   });

@@ -36,6 +36,9 @@ class PackedText final : public TextSource {
   Packing packing() const { return {alphabet_, run_count_, rare_letter_runs_, bytes()}; }
   u64 bytes() const { return codes_.bytes() + runs_.bytes() + directory_.bytes(); }
 
+  // Of a raw text with codes of 8 bits.
+  std::span<u8> as_bytes() { return codes_.span().first(size_); }
+
   u64 size() const override { return size_; }
   std::span<const u8> read(u64 first, std::span<u8> buffer) const override;
   bool is_in_memory() const override { return alphabet_.bits == 8; }

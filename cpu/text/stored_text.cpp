@@ -44,6 +44,23 @@ void StoredText::to_packed(const Packing& packing) {
   unpacked_ = {};
 }
 
+bool StoredText::change_in_place(FunctionRef<void(std::span<u8>)> change) {
+  if (packed_ && bytes_.empty() && packed_->is_in_memory() && !context_.is_collection()) {
+    change(packed_->as_bytes());
+    return true;
+  }
+  if (!file_) return false;
+  const Buffer<u8> buffer =
+      context_.allocate<u8>(std::clamp<u64>(context_.spare_memory() / 2, kib, mib) / 64 * 64);
+  for (u64 first = 0; first < size_; first += buffer.size()) {
+    const auto piece = buffer.span().first(std::min(buffer.size(), size_ - first));
+    file_->read_at(first, piece.data(), piece.size());
+    change(piece);
+    file_->write_at(first, piece.data(), piece.size());
+  }
+  return true;
+}
+
 void StoredText::to_disk() {
   if (!file_ && (bytes_.empty() || !unpacked_.empty())) {
     const Buffer<u8> buffer = context_.allocate<u8>(std::min(size_, 256 * kib));

@@ -39,6 +39,10 @@ class StoredText final : public TextSource {
   void to_packed(const Packing& packing);
   void to_disk();
 
+  // Passes all bytes to `change`, in pieces of a multiple of 64 but for the last. Returns false, and passes
+  // none, unless they lie in a form of its own that can hold any bytes.
+  bool change_in_place(FunctionRef<void(std::span<u8>)> change);
+
   u64 size() const override { return size_; }
   std::span<const u8> read(u64 first, std::span<u8> buffer) const override;
   bool is_in_memory() const override { return !bytes_.empty() || (packed_ && packed_->is_in_memory()); }

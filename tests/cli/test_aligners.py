@@ -112,9 +112,8 @@ def test_random_genomes_give_the_bytes_of_star(annotation):
         flags += draw.choice([[], ["--genomeSAsparseD", draw.randint(2, 5)]])
         if annotation != "none":
             gtf, junctions = random_annotation(seed, records)
-            flags += ["--sjdbOverhang", draw.choice([1, 4, 9])] + draw.choice(
-                [[], ["--limitSjdbInsertNsj", 10**9]]
-            )
+            flags += ["--sjdbOverhang", draw.choice([1, 4, 9])]
+            flags += draw.choice([[], ["--limitSjdbInsertNsj", 10**9]])
             if annotation != "list":
                 flags += ["--sjdbGTFfile", "../" + write("a.gtf", gtf)]
                 flags += draw.choice(

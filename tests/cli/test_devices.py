@@ -40,7 +40,14 @@ def test_the_self_test_checks_and_times_every_engine():
     result = simulate("devices --self-test", {"PTXSIM_DEVICES": "1"})
     assert "cuda:0 passed" in one_line(result)
     rows = [row for row in table(result) if row[0] == "cuda:0" and len(row) == 5]
-    assert {row[1] for row in rows} == {"partition", "doubling", "dc3", "external-doubling", "external-dc3"}
+    assert {row[1] for row in rows} == {
+        "partition",
+        "pfp",
+        "doubling",
+        "dc3",
+        "external-doubling",
+        "external-dc3",
+    }
     assert all(float(row[4]) > 0 for row in rows)
 
 

@@ -175,7 +175,8 @@ def test_a_list_of_inputs_and_warnings_that_name_a_file():
 TABLES = {
     "tsv": "one\tGATTACAGATT\ntwo\tTTGACCTTGA\n",
     "header": "Sequence\tName\nGATTACAGATT\tone\nTTGACCTTGA\ttwo\n",
-    "title": "Primers for plate 3,,\n,,\nWell,Primer name,Sequence (5'-3')\nA1,one,GAT TAC AGA TT\n,,\nA2,two,5'-ttgaccttga-3'\n",
+    "title": "Primers for plate 3,,\n,,\nWell,Primer name,Sequence (5'-3')\n"
+    "A1,one,GAT TAC AGA TT\n,,\nA2,two,5'-ttgaccttga-3'\n",
     "unknown header": "Bezeichnung;Folge;Tm\none;GATTACAGATT;55,5\ntwo;TTGACCTTGA;60,1\n",
     "quotes": 'sep=,\n"id","note","oligo"\n"one","a ""b"",\nc","GATTACAGATT"\n"two","","UUGACCUUGA"\n',
     "guides": "id,gene,guide,PAM\none,TACC,GATTACAGATT,AGG\ntwo,GATA,TTGACCTTGA,TGG\n",

@@ -7,6 +7,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import GPUSA, dna, fails, genome, gpusa, one_line, read, run, shell, stats, write
 
@@ -143,3 +144,14 @@ def test_under_ulimit_v_a_build_fits_or_refuses(expected, megabytes):
         assert read("a.gsa") == expected
     else:
         assert result.returncode == 1 and "memory" in one_line(result)
+
+
+@pytest.mark.parametrize(("width", "options"), [(2, []), (4, []), (2, ["--algorithm", "external-doubling"])])
+def test_wide_symbols_keep_to_the_budget(width, options):
+    tokens = np.random.default_rng(1).zipf(1.3, 1_000_000 if options else 6_000_000) % 256**width
+    write("tokens", tokens.astype(f"<u{width}").tobytes())
+    command = ["sa", "tokens", "--symbol-bytes", width, "-o", "-", "--device", "cpu"]
+    assert (
+        gpusa(*command, *options, "--memory", "64M", "--stats", "stats.json").stdout == gpusa(*command).stdout
+    )
+    assert stats()["peak_rss_bytes"] <= 64 << 20 and stats()["symbols"] == len(tokens)

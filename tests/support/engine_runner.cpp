@@ -70,6 +70,10 @@ Usage run(Contestant engine, std::span<const u8> text, unsigned symbol_bytes, Te
   const Options options = engine.options(kind, threads);
   Context::run(options, text.size(), [&](Context& context) {
     if (text.empty()) return;
+    StoredText stored(context, text);
+    if (symbol_bytes > 1 &&
+        (engine.is_tiny() || engine.algorithm == Algorithm::partition || engine.algorithm == Algorithm::pfp))
+      return build(context, stored, symbol_bytes, output);
     Job job;
     job.size = text.size() / symbol_bytes;
     job.symbol_bytes = symbol_bytes;
@@ -84,7 +88,6 @@ Usage run(Contestant engine, std::span<const u8> text, unsigned symbol_bytes, Te
     job.threads = threads;
     job.memory = memory != 0 ? memory : 1024 * mib;
     job.cards = cards_for(engine);
-    StoredText stored(context, text);
     if (engine.is_tiny() && memory == 0) return run_tiny(engine, context, job, stored, output);
     Plan plan = make_plan(job, {.must_pack = true}, options);
     // With no more of the device than the engine says that it can do with.

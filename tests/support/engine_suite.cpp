@@ -222,14 +222,19 @@ void test_random_texts(Contestant engine) {
 }
 
 void test_wide_symbols(Contestant engine) {
-  if (engine.algorithm == Algorithm::partition || engine.algorithm == Algorithm::pfp || engine.is_tiny() ||
+  Random random(5);
+  if (engine.algorithm == Algorithm::partition || engine.algorithm >= Algorithm::external_dc3 ||
       engine.variant == Variant::induced_lcp) {
     std::vector<u32> sa(1);
-    EXPECT_THROW(build_suffix_array(std::vector<u16>(1), sa, engine.options(TextKind::raw, 1)),
+    EXPECT_THROW(build_suffix_array(std::vector<u16>(1), sa, engine.options(TextKind::collection, 1)),
                  InvalidArgument);
+    if (engine.variant == Variant::induced_lcp) return;
+    for (const std::size_t letters : {2, 3000}) {
+      expect_wide<u16>(engine, random, engine.scaled(2000, 300), letters, TextKind::raw);
+      expect_wide<u32>(engine, random, engine.scaled(2000, 300), letters, TextKind::raw);
+    }
     return;
   }
-  Random random(5);
   for (const TextKind kind : {TextKind::raw, TextKind::collection}) {
     for (const std::size_t letters : {2, 40, 3000}) {
       expect_wide<u16>(engine, random, 2000 + letters % 7, letters, kind);

@@ -23,7 +23,7 @@ bool FlatFileParser::next_record(std::string& name) {
       continue;
     }
     if (!scanner_.read_line(line, 2 * max_name_bytes)) break;
-    const Words words = words_of(line);
+    const Words words = words_of(line, " \t\xC2\xA0");  // and the bytes of a no-break space
     const std::string keyword = words.empty() ? "" : lower_case(words[0]);
     if (keyword == opening_) {
       if (in_entry)

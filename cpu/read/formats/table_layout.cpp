@@ -170,7 +170,9 @@ std::optional<TableLayout> layout_of(std::span<const Cells> rows, char separator
   }
   const Cells& data = rows[chosen.first_row];
   for (u64 c = 0; c < data.size() && !layout.name_column; ++c) {
-    if (c != chosen.number && !data[c].empty()) layout.name_column = c;
+    const bool is_measure =
+        data[c].find_first_not_of("0123456789.,%-") == std::string::npos && !number_of(data[c]);
+    if (c != chosen.number && !is_measure) layout.name_column = c;
   }
   return layout;
 }
@@ -179,7 +181,7 @@ std::optional<TableLayout> layout_of(std::span<const Cells> rows, char separator
 bool is_separated(std::span<const Cells> rows, char separator) {
   const auto has_cells = [&](const Cells& row) {
     if (!is_blank(separator)) return row.size() > 1;
-    if (std::ranges::count(row, "") + 1 >= std::ssize(row)) return false;
+    if (std::ranges::count(row, "") + 1 >= std::ssize(row)) return row[0].empty();
     const auto is_name = [](const std::string& cell) {
       return !cell.empty() && !is_bases(cell) && !is_upper_case(cell);
     };

@@ -103,7 +103,8 @@ void sort_by_parsing(Context& context, const Job& job, const PackedText& text, C
     Dictionary dictionary(inner, text, *parse, occurrences);
     parse.reset();
     context.begin_phase("sort", text.size());
-    Walk walk(context, view, rule.window, dictionary, occurrences, output);
+    Walk walk(
+        inner, [&](u64 rows) { context.advance(rows); }, view, rule.window, dictionary, occurrences, output);
     job.build(inner, dictionary.text(), 1,
               {{{sizeof(u64), true, output.format.bwt}, [&](const Rows& rows) { walk.take(rows); }}});
     walk.finish();

@@ -17,9 +17,10 @@ u64 Walk::bytes_for(unsigned threads, const RowFormat& format) {
   return threads * (bytes_of<Suffix>(suffixes_per_thread) + tasks_per_thread * staged_bytes(format));
 }
 
-Walk::Walk(Context& context, const PackedView& text, u64 window, const Dictionary& dictionary,
-           const Occurrences& occurrences, const Output& output)
+Walk::Walk(Context& context, std::function<void(u64)> advance, const PackedView& text, u64 window,
+           const Dictionary& dictionary, const Occurrences& occurrences, const Output& output)
     : context_(context),
+      advance_(std::move(advance)),
       text_(text),
       window_(window),
       dictionary_(dictionary),
@@ -128,7 +129,7 @@ void Walk::flush(bool last) {
         if (tasks[t].rows <= rows_per_task) stage(t);
       },
       [&](u64 t) {
-        context_.advance(tasks[t].rows);
+        advance_(tasks[t].rows);
         if (output_.any_order) return;
         if (tasks[t].rows > rows_per_task) return write(tasks[t], output_);
         if (waiting[t % waiting.size()].count > 0) output_.sink(waiting[t % waiting.size()]);

@@ -7,8 +7,9 @@ namespace gpusa::detail {
 
 class Walk {
  public:
-  Walk(Context& context, const PackedView& text, u64 window, const Dictionary& dictionary,
-       const Occurrences& occurrences, const Output& output);
+  // The context is of the dictionary's sort, and `advance` takes the number of rows that are done.
+  Walk(Context& context, std::function<void(u64)> advance, const PackedView& text, u64 window,
+       const Dictionary& dictionary, const Occurrences& occurrences, const Output& output);
 
   static u64 bytes_for(unsigned threads, const RowFormat& format);
 
@@ -49,6 +50,7 @@ class Walk {
   void merge(std::span<const Suffix> group, std::vector<Head>& heap, RowWriter& writer) const;
 
   Context& context_;
+  std::function<void(u64)> advance_;
   PackedView text_;
   u64 window_;
   const Dictionary& dictionary_;
