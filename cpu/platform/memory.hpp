@@ -1,6 +1,7 @@
 // Large buffers: counted, on huge pages, and given back to the system as soon as they are freed.
 #pragma once
 
+#include <atomic>
 #include <map>
 #include <mutex>
 #include <new>
@@ -48,8 +49,8 @@ template <class T>
 T* reuse_as(void* memory, u64 count) {
   static_assert(std::is_trivially_destructible_v<T>);
   GPUSA_ASSERT(reinterpret_cast<u64>(memory) % alignof(T) == 0);
-  asm volatile("" : : "r"(memory) : "memory");  // what was stored before stays before
-  return std::launder(static_cast<T*>(static_cast<void*>(::new (memory) std::byte[bytes_of<T>(count)])));
+  std::atomic_signal_fence(std::memory_order_seq_cst);  // what was stored before stays before
+  return std::launder(reinterpret_cast<T*>(::new (memory) std::byte[bytes_of<T>(count)]));
 }
 
 // An array of trivial elements that starts uninitialised.

@@ -12,7 +12,7 @@ struct Encoding {
   unsigned unit_bytes;
   bool big_endian;
 
-  u32 unit(const char* bytes) const {
+  u32 unit(std::string_view bytes) const {
     u32 value = 0;
     for (unsigned i = 0; i < unit_bytes; ++i)
       value = value << 8 | static_cast<u8>(bytes[big_endian ? i : unit_bytes - 1 - i]);
@@ -35,7 +35,7 @@ Encoding find_encoding(std::string_view head) {
     u64 plain = 0;
     u64 controls = 0;
     for (u64 i = 0; i < units; ++i) {
-      const u32 c = encoding.unit(&head[i * encoding.unit_bytes]);
+      const u32 c = encoding.unit(head.substr(i * encoding.unit_bytes));
       const bool is_space = c == '\t' || c == '\n' || c == '\r';
       plain += is_space || (c >= ' ' && c < 0x7F);
       controls += !is_space && c < ' ';
@@ -58,7 +58,7 @@ class WideText final : public ByteStream {
 
  private:
   const char* name() const { return encoding_.unit_bytes == 2 ? "UTF-16" : "UTF-32"; }
-  u32 next_unit() { return encoding_.unit(source_.take(encoding_.unit_bytes, name()).data()); }
+  u32 next_unit() { return encoding_.unit(source_.take(encoding_.unit_bytes, name())); }
 
   bool decode() {
     if (source_.available().empty()) return false;
@@ -101,7 +101,7 @@ std::string preview_text(std::string_view head) {
   text.reserve(head.size());
   u32 before = 0;
   for (u64 at = encoding.mark.size(); at + encoding.unit_bytes <= head.size(); at += encoding.unit_bytes) {
-    const u32 c = encoding.unit(&head[at]);
+    const u32 c = encoding.unit(head.substr(at));
     if (c != '\n' || before != '\r') text += c == '\r' ? '\n' : static_cast<char>(std::min(c, 0xFFU));
     before = c;
   }
