@@ -123,7 +123,7 @@ def _tokens() -> bytes:
     python = CACHE / "tokenizer" / "bin" / "python"
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", python.parent.parent], check=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", "tokenizers"], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "tokenizers==0.22.1"], check=True)
     script = """
 import array, sys, tokenizers
 tokenizer = tokenizers.Tokenizer.from_pretrained("openai-community/gpt2")
