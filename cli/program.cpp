@@ -227,7 +227,7 @@ void Invocation::add_build_options(CLI::App& command) {
       ->allow_extra_args(false)
       ->type_name("FILE");
   std::vector<std::pair<std::string, Algorithm>> algorithms;
-  for (int i = 0; i <= static_cast<int>(Algorithm::pfp); ++i)
+  for (int i = 0; i <= static_cast<int>(Algorithm::partition_sais); ++i)
     algorithms.emplace_back(to_string(static_cast<Algorithm>(i)), static_cast<Algorithm>(i));
   add_choice(command, "--algorithm", options.algorithm, algorithms, "The engine (default: auto)");
   add_means(command);

@@ -69,6 +69,7 @@ struct PackedView {
   GPUSA_PORTABLE u64 surely_common_until(u64 p) const { return runs[directory[p >> log_block]].begin; }
 
   GPUSA_PORTABLE u64 directory_entries() const { return (size >> log_block) + 2; }
+  GPUSA_PORTABLE u64 run_count() const { return directory[directory_entries() - 1]; }
 
   // How many common symbols start at p.
   GPUSA_PORTABLE u64 common_length(u64 p) const { return minus_or_zero(run_from(p)->begin, p); }
@@ -119,14 +120,39 @@ struct PackedView {
 
   // The same, where no symbol before `limit` is rare. The lcp is at most the greater of `depth` and `limit`.
   GPUSA_PORTABLE Mismatch compare_codes(u64 a, u64 b, u64 depth, u64 limit) const {
-    for (u64 at = depth; at < limit; at += window_bits >> log_bits) {
+    for (u64 at = depth; at < limit; at += window_symbols()) {
       const u64 x = window(a + at);
       const u64 y = window(b + at);
       if ((x ^ y) >> (64 - window_bits) != 0)
         return {lesser(limit, at + (leading_zeros(x ^ y) >> log_bits)), x < y};
+#ifndef __CUDACC__
+      if (at == depth + window_symbols()) at = skip_equal_vectors(a, b, at, limit);
+#endif
     }
     return {greater(depth, limit), false};
   }
+
+#ifndef __CUDACC__
+  // The window at `at` is equal. Returns a place up to which, and for a window on, all is equal, within
+  // `limit`.
+  u64 skip_equal_vectors(u64 a, u64 b, u64 at, u64 limit) const {
+    using Lanes = u64 __attribute__((vector_size(32)));
+    const u64 step = 8 * sizeof(Lanes) >> log_bits;
+    u64 from = at + window_symbols();
+    from -= (a + from) & low_bits(3 - log_bits);  // a's symbols start a byte, and b's are shifted to match
+    const unsigned shift = ((b + from) << log_bits) & 7;
+    const u64 from_own_byte = 0x0101010101010101 * (0xFFU << shift & 0xFF);
+    for (; from + step <= limit; at = (from += step) - window_symbols()) {
+      Lanes x, y, after;
+      std::memcpy(&x, address(a + from), sizeof x);
+      std::memcpy(&y, address(b + from), sizeof y);
+      std::memcpy(&after, address(b + from) + 1, sizeof after);
+      x ^= (y << shift & from_own_byte) | (after >> (8 - shift) & ~from_own_byte);
+      if ((x[0] | x[1] | x[2] | x[3]) != 0) break;
+    }
+    return at;
+  }
+#endif
 
   // Two runs of one symbol are passed in a step, however long they are.
   GPUSA_COLD GPUSA_PORTABLE Mismatch compare_across_runs(u64 a, u64 b, u64 depth, u64 limit) const {

@@ -53,13 +53,6 @@ struct SuffixOrder {
     return has_ranks() && ranks[cover.index(a + shift)] < ranks[cover.index(b + shift)];
   }
 
-  // For two suffixes that share a period.
-  void prefetch_ranks(u64 a, u64 b) const {
-    const u64 shift = cover.shift(a, b);
-    __builtin_prefetch(ranks + cover.index(a + shift));
-    __builtin_prefetch(ranks + cover.index(b + shift));
-  }
-
   GPUSA_PORTABLE u32 lcp_of_ranks(u32 x, u32 y) const {
     return sample_lcp.minimum(u64{lesser(x, y)} + 1, u64{greater(x, y)} + 1);
   }

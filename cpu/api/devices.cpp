@@ -13,8 +13,9 @@ using namespace detail;
 std::string_view version() { return GPUSA_VERSION; }
 
 std::string_view to_string(Algorithm algorithm) {
-  constexpr std::array<std::string_view, 9> names{
-      "auto", "sais", "gsaca", "partition", "doubling", "dc3", "external-dc3", "external-doubling", "pfp"};
+  constexpr std::array<std::string_view, 10> names{
+      "auto", "sais",          "gsaca", "partition", "doubling", "dc3", "external-dc3", "external-doubling",
+      "pfp",  "partition-sais"};
   const auto number = static_cast<std::size_t>(algorithm);
   if (number >= names.size()) throw InvalidArgument("there is no algorithm number " + std::to_string(number));
   return names[number];

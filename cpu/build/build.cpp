@@ -16,7 +16,7 @@ constexpr double best_host_rate = 30;
 
 bool is_host_only(const Options& options) {
   return options.algorithm == Algorithm::sais || options.algorithm == Algorithm::gsaca ||
-         options.lcp_method == LcpMethod::induced;
+         options.algorithm == Algorithm::partition_sais || options.lcp_method == LcpMethod::induced;
 }
 
 bool asks_for_device(const Options& options) {
@@ -65,13 +65,14 @@ Job describe(Context& context, const StoredText& text, unsigned symbol_bytes, co
           .threads = context.threads(),
           .cards = {},
           .build = context.is_inner() ? nullptr : build_inner};
-  const bool profiled = job.size >= smallest_profiled_text && !is_host_only(options);
+  const bool profiled =
+      job.size >= smallest_profiled_text && (packs(options.algorithm) || !is_host_only(options));
   if (profiled) {
     context.begin_phase("plan");
     job.profile = profile_text(context, text, sharing.team);
   }
   const bool may_partition =
-      options.algorithm == Algorithm::partition || options.algorithm == Algorithm::pfp ||
+      packs(options.algorithm) ||
       (options.algorithm == Algorithm::automatic && (profiled || options.memory != 0 || sharing.resumable));
   if (text.packed() != nullptr) {
     job.packing = text.packed()->packing();

@@ -4,6 +4,7 @@
 #include "cpu/sort/gsaca/gsaca.hpp"
 #include "cpu/sort/partition/on_devices.hpp"
 #include "cpu/sort/partition/partition.hpp"
+#include "cpu/sort/partition_sais/partition_sais.hpp"
 #include "cpu/sort/pfp/pfp.hpp"
 #include "cpu/sort/primitives/engines.hpp"
 #include "cpu/sort/sais/sais.hpp"
@@ -14,6 +15,7 @@ namespace {
 constexpr std::array engines{&sais_engine,
                              &gsaca_engine,
                              &partition_engine,
+                             &partition_sais_engine,
                              &pfp_engine,
                              &doubling_engine,
                              &dc3_engine,
@@ -30,8 +32,7 @@ bool may_run(const Engine& engine, const Job& job, const Options& options) {
   const Algorithm named = job.induce_lcp ? Algorithm::sais : options.algorithm;
   return (named == Algorithm::automatic || named == engine.algorithm) &&
          (engine.device == Device::cuda ? !job.cards.ids.empty() : options.device != Device::cuda) &&
-         (job.symbol_bytes == 1 || engine.takes_wide_symbols) &&
-         (engine.form != TextForm::packed || job.packing) &&
+         (job.symbol_bytes == 1 || engine.takes_wide_symbols) && (!packs(engine.algorithm) || job.packing) &&
          (engine.algorithm != Algorithm::pfp || job.build != nullptr);
 }
 

@@ -23,6 +23,12 @@ struct Plan {
 // Every engine that there is.
 std::span<const Engine* const> all_engines();
 
+// Whether its engines need Job::packing.
+inline bool packs(Algorithm algorithm) {
+  return algorithm == Algorithm::partition || algorithm == Algorithm::partition_sais ||
+         algorithm == Algorithm::pfp;
+}
+
 // The job's memory is that for the text too. Of the options it heeds `algorithm` and `device`. With
 // `by_ranges`, an engine that can make some rows without the others comes first. Throws OutOfMemory, or a
 // DeviceError if it is the cards that are too small.

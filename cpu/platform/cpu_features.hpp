@@ -1,4 +1,6 @@
-// Hot loops are compiled twice on x86-64, for any processor and for AVX2 with BMI2, and chosen at run time.
+// Vector code is written once, as plain loops or with the compiler's vector types. On x86-64 it is compiled
+// for any processor, for AVX2 with BMI2 and, where that pays, for AVX-512, and chosen at run time. On ARM it
+// becomes NEON.
 #pragma once
 
 #include <bit>
@@ -28,10 +30,32 @@ auto vectorised(const F& loop) {
   return has_avx2() ? run_with_avx2(loop) : loop();
 }
 
+inline bool has_avx512() {
+  return has_avx2() && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+         __builtin_cpu_supports("avx512vl");
+}
+
+template <class F>
+__attribute__((target("avx512bw,avx512dq,avx512vl,bmi,bmi2,lzcnt,popcnt,movbe"), flatten, noinline)) auto
+run_with_avx512(const F& loop) {
+  return loop();
+}
+
+// The same for a loop that is bound by arithmetic on vectors, and so gains from wider ones.
+template <class F>
+auto widely_vectorised(const F& loop) {
+  return has_avx512() ? run_with_avx512(loop) : vectorised(loop);
+}
+
 #else
 
 template <class F>
 auto vectorised(const F& loop) {
+  return loop();
+}
+
+template <class F>
+auto widely_vectorised(const F& loop) {
   return loop();
 }
 
@@ -49,8 +73,15 @@ void store_unaligned(void* to, T value) {
   std::memcpy(to, &value, sizeof value);
 }
 
-inline void prefetch(const void* address) { __builtin_prefetch(address); }
-inline void prefetch_to_write(const void* address) { __builtin_prefetch(address, 1); }
+// The empty statement counts as an effect. Without one, GCC removes a loop or a lambda that only prefetches.
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+inline void prefetch_to_write(const void* address) {
+  __builtin_prefetch(address, 1);
+  asm volatile("");
+}
 
 // Iterations between a prefetch and its use: about the cache misses that a core keeps in flight.
 inline constexpr u64 prefetch_distance = 32;

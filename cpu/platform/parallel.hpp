@@ -162,11 +162,12 @@ void parallel_sort(Context& context, std::span<T> values, const Less& less) {
 }
 
 // Calls body(i) for i in [begin, end), having prefetched address(i) a while before.
-template <class Address, class Body>
+template <u64 distance = prefetch_distance, class Address, class Body>
 void for_each_prefetched(u64 begin, u64 end, const Address& address, const Body& body) {
   u64 i = begin;
-  for (; i + prefetch_distance < end; ++i) {
-    prefetch(address(i + prefetch_distance));
+  for (u64 first = begin + 1; first < std::min(end, begin + distance); ++first) prefetch(address(first));
+  for (; i + distance < end; ++i) {
+    prefetch(address(i + distance));
     body(i);
   }
   for (; i < end; ++i) body(i);

@@ -12,12 +12,13 @@ struct InMemorySorter {
   // `induced_lcp` is null unless the job asks for that.
   void (*sort_bytes)(Context& context, const Job& job, std::span<const u8> text, Entry* sa,
                      Entry* induced_lcp);
+  // Null if it takes only bytes.
   void (*sort_names)(Context& context, const Job& job, const DenseText<Entry>& text, Entry* sa);
 };
 
 struct InMemoryMethod {
-  double rate;
-  u64 narrow_limit;  // the longest text for 32-bit entries
+  double (*rate)(const Job& job);  // of the suffix array alone
+  u64 narrow_limit;                // the longest text for 32-bit entries
   InMemorySorter<u32> narrow;
   InMemorySorter<u64> wide;
 
@@ -30,7 +31,7 @@ constexpr Engine in_memory_engine(Algorithm algorithm) {
   return {algorithm,
           Device::cpu,
           TextForm::bytes,
-          true,
+          method.narrow.sort_names != nullptr,
           [](const Job& job) { return method.need(job); },
           [](Context& context, const Job& job, const StoredText& text, const Output& output) {
             method.run(context, job, text, output);

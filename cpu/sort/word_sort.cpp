@@ -8,28 +8,10 @@
 namespace gpusa::detail {
 namespace {
 
-constexpr u64 counting_limit = 32;  // up to here, counting the lesser words beats any sort that branches
-constexpr u64 radix_limit = 384;    // from here, radix passes pay for clearing their counters
+constexpr u64 radix_limit = 384;  // from here, radix passes pay for clearing their counters
 constexpr u64 task_limit = 64 * kib;
 constexpr unsigned widest_digit = 12;  // 16 KiB of counters
 constexpr unsigned most_passes = 8;
-
-void sort_by_counting(u64* words, u64 count) {
-  constexpr u64 sign = u64{1} << 63;  // AVX2 compares only signed numbers
-  constexpr u64 lanes = 4;
-  using Lanes = std::int64_t __attribute__((vector_size(8 * lanes)));
-  std::array<std::int64_t, counting_limit + lanes> keys;
-  for (u64 i = 0; i < count; ++i) keys[i] = static_cast<std::int64_t>(words[i] ^ sign);
-  for (u64 i = 0; i < lanes; ++i) keys[count + i] = 0;
-  for (u64 i = 0; i < count; i += lanes) {
-    Lanes own;
-    std::memcpy(&own, &keys[i], sizeof own);
-    Lanes less{};
-    for (u64 j = 0; j < count; ++j) less -= keys[j] < own;
-    for (u64 lane = 0; lane < lanes && i + lane < count; ++lane)
-      words[less[lane]] = static_cast<u64>(own[lane]) ^ sign;
-  }
-}
 
 // Moves the words below `bound` to the front, without a branch, and returns their number.
 u64 move_lesser_first(u64* words, u64 count, u64 bound) {

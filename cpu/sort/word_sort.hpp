@@ -2,10 +2,38 @@
 #pragma once
 
 #include "cpu/platform/context.hpp"
+#include "cpu/platform/cpu_features.hpp"
 
 namespace gpusa::detail {
 
 class KeySorter;
+
+// Up to here, counting the lesser words beats any sort that branches.
+inline constexpr u64 counting_limit = 32;
+
+// No two words are equal.
+inline void sort_by_counting(u64* words, u64 count) {
+  GPUSA_ASSERT(count <= counting_limit);
+  constexpr u64 sign = u64{1} << 63;  // AVX2 compares only signed numbers
+  constexpr u64 lanes = 4;
+  using Lanes = std::int64_t __attribute__((vector_size(8 * lanes)));
+  std::array<Lanes, counting_limit / lanes> keys;
+  std::array<std::int64_t, counting_limit> singly;
+  // Lanes past the end repeat the last word, and put it in its place once more.
+  for (u64 i = 0; i < count; i += lanes) {
+    const auto key = [&](u64 lane) {
+      return static_cast<std::int64_t>(words[lesser(i + lane, count - 1)] ^ sign);
+    };
+    keys[i / lanes] = Lanes{key(0), key(1), key(2), key(3)};
+    std::memcpy(&singly[i], &keys[i / lanes], sizeof(Lanes));
+  }
+  for (u64 i = 0; i < count; i += lanes) {
+    const Lanes own = keys[i / lanes];
+    Lanes less{};
+    for (u64 j = 0; j < count; ++j) less -= singly[j] < own;
+    for (u64 lane = 0; lane < lanes; ++lane) words[less[lane]] = static_cast<u64>(singly[i + lane]) ^ sign;
+  }
+}
 
 class WordSorter {
  public:

@@ -1,5 +1,7 @@
 #include "cpu/text/profile.hpp"
 
+#include <numeric>
+
 #include "cpu/platform/parallel.hpp"
 #include "cpu/platform/teamwork.hpp"
 #include "cpu/text/alphabet.hpp"
@@ -15,9 +17,17 @@ constexpr u64 most_anchors = 16 * wanted_anchors;
 constexpr unsigned rarity_bits = 10;  // one in 2^10 groups of eight symbols is looked at more closely
 
 // Windows are sampled by their content, so a repeat is sampled in all of its copies or in none.
-u32 rarity(const u8* at) {
-  return (load_unaligned<u32>(at) * 0x9E3779B1U + load_unaligned<u32>(at + 4) * 0x85EBCA6BU) >>
-         (32 - rarity_bits);
+u32 rarity(u32 first_half, u32 second_half) {
+  return (first_half * 0x2F + second_half) * 0x9E3779B1U >> (32 - rarity_bits);
+}
+u32 rarity(const u8* at) { return rarity(load_unaligned<u32>(at), load_unaligned<u32>(at + 4)); }
+
+// For each four positions, whether one of them has a rarity of 0.
+void mark_rare(const u8* __restrict symbols, u64 count, u8* __restrict marks) {
+  for (u64 i = 0; i < count / 4; ++i) {
+    const u8* const at = symbols + 4 * i;
+    marks[i] = lesser(lesser(rarity(at), rarity(at + 1)), lesser(rarity(at + 2), rarity(at + 3))) == 0;
+  }
 }
 
 u64 hash(const u8* at, u64 bytes) {
@@ -37,6 +47,8 @@ Survey survey(std::span<const u8> symbols, const Alphabet& alphabet, u64 thinnin
   constexpr u64 step = 64;
   Survey found;
   auto& [anchors, varied, in_common_runs] = found;
+  std::array<u8, chunk / 4> marks;
+  mark_rare(symbols.data(), minus_or_zero(symbols.size(), window), marks.data());
   for (u64 from = 0; from + step + window <= symbols.size(); from += step) {
     const u8* const at = &symbols[from];
     if (load_unaligned<u64>(at) == load_unaligned<u64>(at + 1) && std::memcmp(at, at + 1, step) == 0) {
@@ -44,11 +56,8 @@ Survey survey(std::span<const u8> symbols, const Alphabet& alphabet, u64 thinnin
       continue;
     }
     varied += step;
-    u32 least = ~u32{0};
-    for (u64 lane = 0; lane < 4; ++lane) {
-      for (u64 i = 0; i < step / 4; ++i) least = std::min(least, rarity(at + lane + 4 * i));
-    }
-    for (u64 i = 0; least == 0 && i < step; ++i) {
+    if ((load_unaligned<u64>(&marks[from / 4]) | load_unaligned<u64>(&marks[from / 4 + 8])) == 0) continue;
+    for (u64 i = 0; i < step; ++i) {
       if (rarity(at + i) == 0 && (hash(at + i, 32) >> 32) % thinning == 0 && anchors.size() < chunk / 64)
         anchors.push_back(hash(at + i, short_window) >> 32 << 32 | hash(at + i, window) >> 32);
     }
@@ -73,7 +82,7 @@ Survey survey_text(Context& context, const TextSource& text, const Alphabet& alp
     std::array<u8, chunk + window> buffer;
     const auto symbols =
         text.read(first, std::span(buffer).first(std::min<u64>(buffer.size(), text.size() - first)));
-    const Survey part = vectorised([&] { return survey(symbols, alphabet, thinning); });
+    const Survey part = widely_vectorised([&] { return survey(symbols, alphabet, thinning); });
     const std::lock_guard lock(mutex);
     add_to(own, part);
   });
@@ -104,10 +113,23 @@ void find_repeats(Context& context, const TextSource& text, const Alphabet& alph
   profile.repeated *= static_cast<double>(repeated) / static_cast<double>(std::max<u64>(anchors.size(), 1));
 }
 
+double find_agreement(const TextSource& text) {
+  constexpr u64 most_windows = 256;
+  std::array<double, 256> counts{};
+  std::array<u8, window> buffer;
+  for (u64 first = 0; first + window <= text.size(); first += std::max(window, text.size() / most_windows)) {
+    const auto symbols = text.read(first, buffer);
+    if (std::equal(symbols.begin() + 1, symbols.end(), symbols.begin())) continue;
+    for (const u8 c : symbols) ++counts[c];
+  }
+  const double total = std::accumulate(counts.begin(), counts.end(), 1.0);
+  return std::inner_product(counts.begin(), counts.end(), counts.begin(), 0.0) / total / total;
+}
+
 }  // namespace
 
 TextProfile profile_text(Context& context, const TextSource& text, Team* team) {
-  TextProfile profile;
+  TextProfile profile{.agreement = find_agreement(text)};
   find_repeats(context, text, choose_alphabet(RunCounts().sample(text), context.is_collection()), team,
                profile);
   return profile;

@@ -14,6 +14,8 @@ struct TextProfile {
   double distinct = 1;        // the different windows of 64 symbols, as a share of the positions
   double in_common_runs = 0;  // the share in long runs of a symbol that has a code
 
+  double agreement = 0;  // the chance that two symbols are the same, long runs apart
+
   // Then a short period, and so a larger sample, pays for itself in shorter comparisons.
   bool is_repetitive() const { return repeated > 0.15; }
 };

@@ -39,7 +39,8 @@ enum class Algorithm {
   dc3,
   external_dc3,
   external_doubling,
-  pfp
+  pfp,
+  partition_sais,
 };
 
 enum class Device {

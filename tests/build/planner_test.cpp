@@ -56,7 +56,7 @@ TEST(Profile, SeesRepeatsAndRuns) {
 
 TEST(Planner, PicksByTheSampleAndTheMachine) {
   EXPECT_EQ(name_of(plan_of(gib, {64, 64 * gib})), "partition");
-  EXPECT_EQ(name_of(plan_of(gib, {64, 64 * gib}, 0.8)), "sais");
+  EXPECT_EQ(name_of(plan_of(gib, {64, 64 * gib}, 0.8)), "partition-sais");
   EXPECT_EQ(name_of(plan_of(gib, {64, 2 * gib}, 0.8)), "partition");
   EXPECT_EQ(name_of(plan_of(gib, {2, 128 * mib})), "external-doubling");
   EXPECT_EQ(name_of(plan_of(gib, {2, 128 * mib}, 1)), "external-dc3");
@@ -72,7 +72,7 @@ TEST(Planner, ACardNeverMakesABuildSlower) {
       EXPECT_LE(with.need.seconds, plan_of(gib, {64, 64 * gib}, repeated).need.seconds);
     }
   }
-  EXPECT_EQ(name_of(plan_of(gib, {64, 64 * gib, gib, 20}, 0.8)), "sais");
+  EXPECT_EQ(name_of(plan_of(gib, {64, 64 * gib, gib, 20}, 0.8)), "partition-sais");
 }
 
 TEST(Planner, AHumanGenomeFitsACardOf8G) {

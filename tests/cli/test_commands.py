@@ -12,7 +12,17 @@ import numpy as np
 import pytest
 from support import GPUSA, ROOT, fails, genome, gpusa, numbers, read, run, shell, stats, table, write
 
-ALGORITHMS = ["sais", "gsaca", "partition", "pfp", "doubling", "dc3", "external-dc3", "external-doubling"]
+ALGORITHMS = [
+    "sais",
+    "gsaca",
+    "partition",
+    "partition-sais",
+    "pfp",
+    "doubling",
+    "dc3",
+    "external-dc3",
+    "external-doubling",
+]
 COMMANDS = [
     "build",
     "sa",

@@ -66,7 +66,8 @@ void expect_arrays(Contestant engine, const Bytes& text, TextKind kind, const Ar
   std::array threads{1U, 2U, 7U};
   std::rotate(threads.begin(), threads.begin() + text.size() % 3, threads.end());
   const bool slow = engine.device == Device::cuda ||
-                    engine.algorithm >= Algorithm::external_dc3;  // these get one of the three
+                    (engine.algorithm >= Algorithm::external_dc3 &&
+                     engine.algorithm != Algorithm::partition_sais);  // these get one of the three
   if (slow && text.size() % 4 == 3)
     return expect_in_memory<u32>(engine, text, kind, threads[0], expected, false);
   expect_rows(engine, text, kind, threads[0], expected,
@@ -243,6 +244,24 @@ void test_wide_symbols(Contestant engine) {
   }
 }
 
+// Of equal and of varied lengths, with errors and some N, in each width of code.
+static void test_deep_reads(Contestant engine, std::size_t size) {
+  Random random(8);
+  const std::array<std::pair<std::string, std::size_t>, 4> kinds{
+      {{"ACGT", 150}, {"ACGT", 600}, {"ACDEFGHIK", 100}, {all_bytes(1), 60}}};
+  for (const auto& [letters, longest] : kinds) {
+    const std::string source = random_text(random, longest + size / 40, letters);
+    std::vector<std::string> reads;
+    while (reads.size() * longest < size) {
+      std::string& read = reads.emplace_back(source, random() % (size / 40),
+                                             longest - (longest == 150 ? 0 : random() % longest));
+      if (random() % 3 == 0)
+        read[random() % read.size()] = random() % 9 == 0 ? 'N' : letters[random() % letters.size()];
+    }
+    expect_records(engine, reads);
+  }
+}
+
 // Long enough for the paths that threads share, and too long for naive sorting.
 void test_long_texts(Contestant engine) {
   const std::size_t size = engine.is_tiny() ? engine.scaled(40'000, 10'000) : engine.scaled(400'000, 40'000);
@@ -257,11 +276,15 @@ void test_long_texts(Contestant engine) {
   for (const char* after : {"A", "T", "AC", "TA", "A"})
     gaps += std::string(size / 20 + random() % 2, 'N') + after;
   expect_arrays(engine, bytes(gaps), TextKind::raw, reference_arrays(bytes(gaps)));
+  const std::string plain =
+      random_text(random, size / 3, "AAACGTTT") + "NNN" + random_text(random, size / 3, "ACGT") + 'B';
+  expect_arrays(engine, bytes(plain), TextKind::raw, reference_arrays(bytes(plain)));
   std::vector<std::string> haplotypes(8, genome(random, size / 16));
   for (std::string& haplotype : haplotypes) haplotype[random() % haplotype.size()] = 'G';
   expect_records(engine, haplotypes);
   const Bytes reads = collection(cut(random, repeat(random_text(random, 3001, "ACGT"), size / 2), 20));
   expect_arrays(engine, reads, TextKind::collection, naive_arrays(reads, TextKind::collection));
+  if (engine.device == Device::cpu) test_deep_reads(engine, size / 8);
 }
 
 void test_sampled_rows_and_ranges(Contestant engine) {
@@ -305,7 +328,9 @@ void test_need(Contestant engine) {
   std::string zigzag =
       random_text(random, size / 2, all_bytes(128));  // half of its suffixes are LMS, with many names
   for (std::size_t p = 1; p < zigzag.size(); p += 2) zigzag[p] = static_cast<char>(zigzag[p] & 127);
-  const bool adapts = engine.algorithm == Algorithm::partition || engine.algorithm >= Algorithm::external_dc3;
+  const bool adapts = engine.algorithm == Algorithm::partition ||
+                      engine.algorithm == Algorithm::external_dc3 ||
+                      engine.algorithm == Algorithm::external_doubling;
   double closest = 0;
   unsigned threads = 1;
   for (const std::string& text : {genome(random, size), repeat("AC", size), zigzag + zigzag}) {

@@ -332,7 +332,7 @@ void sort_names(Context& context, const Job&, const DenseText<Entry>& text, Entr
       .run();
 }
 
-constexpr double rate = 100;
+double rate(const Job&) { return 100; }
 constexpr InMemoryMethod method{rate,
                                 ~u32{0},
                                 {gsaca_bytes<u32>, sort_bytes<u32>, sort_names<u32>},

@@ -1,7 +1,7 @@
 #include "cpu/sort/partition/bin_sorter.hpp"
 
 #include "cpu/platform/parallel.hpp"
-#include "cpu/sort/ties.hpp"
+#include "cpu/sort/partition/pivot_keys.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -13,17 +13,23 @@ constexpr u64 task_limit = 128 * kib;  // from here, a range is shared between t
 constexpr unsigned most_steps = 96;    // then comparison finishes the group, in O(g log g)
 constexpr u32 runs_in_cache = 8192;    // with more, as in reads, finding one takes two cache misses in a row
 
+// Copies in a genome mostly part soon, and reads mostly agree to their ends.
+using NearKeys = PivotKeys<2>;
+using ReadKeys = PivotKeys<5>;
+constexpr u64 most_near_members = counting_limit;
+
 }  // namespace
 
-BinSorter::BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, const WordSorter& words,
-                     bool with_lcp)
+BinSorter::BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, Notes notes,
+                     const WordSorter& words, bool with_lcp)
     : context_(context),
       order_(order),
       text_(order.text),
       layout_(layout),
+      notes_(notes),
       words_(words),
       with_lcp_(with_lcp),
-      many_runs_(text_.directory[text_.size >> text_.log_block] > runs_in_cache),
+      many_runs_(text_.run_count() > runs_in_cache),
       key_symbols_(std::min(layout.most_key_bits(), PackedView::window_bits) >> text_.log_bits) {}
 
 void BinSorter::sort(std::span<u64> items, u64 depth) const {
@@ -79,23 +85,9 @@ void BinSorter::split_many_by_keys(Group group, u64 key_end) const {
     return;
   }
 
-  const auto sort_ties = [&](std::span<const Tie> ties) {
-    for (const auto [begin, end] : ties) {
-      for (const u64 i : {begin, begin + 1, end - 1 - (end > begin + 3), end - 1})
-        prefetch(text_.address(layout.position(items[i]) + key_end));
-      for (u64 i = begin + 2; i + 2 < end && i < begin + prefetched_group; ++i)
-        prefetch(text_.address(layout.position(items[i]) + key_end));
-    }
-    // A tie's first item has its lcp already, and the others still have their keys.
-    for (const auto [begin, end] : ties) {
-      const u64 common = layout.lcp(items[begin]);
-      sort_tie(group, items + begin, end - begin, layout.tag(items[end - 1]), key_end);
-      items[begin] = layout.with_lcp(items[begin], common);
-    }
-  };
+  const auto take = [&](std::span<const Tie> ties) { sort_ties(group, ties, key_end); };
   if (!with_lcp_)
-    return list_ties(
-        items, group.count, layout.position_bits, [](u64 item, u64, u64) { return item; }, sort_ties);
+    return list_ties(items, group.count, layout.position_bits, [](u64 item, u64, u64) { return item; }, take);
   list_ties(
       items, group.count, layout.position_bits,
       [=, this](u64 item, u64 before, u64 tied) {
@@ -103,16 +95,103 @@ void BinSorter::split_many_by_keys(Group group, u64 key_end) const {
             layout.with_lcp(item, lcp_of_tagged(layout.tagged_key(before), layout.tagged_key(item), key_end));
         return placed ^ ((placed ^ item) & -tied);
       },
-      sort_ties);
+      take);
+}
+
+// The text of the ties to come is fetched meanwhile. A tie's first item has its lcp already, and the others
+// still have their keys.
+void BinSorter::sort_ties(Group parent, std::span<const Tie> ties, u64 key_end) const {
+  const ItemLayout layout = layout_;
+  const u64 last_byte = (notes_.distance ? ReadKeys::bytes_read : NearKeys::bytes_read) - 1;
+  const auto fetch = [&, text = text_](u64 i) {
+    const u8* const address = text.address(layout.position(parent.items[i]) + key_end);
+    prefetch(address);
+    prefetch(address + last_byte);
+  };
+  const auto fetched_of = [](const Tie& tie) { return lesser(tie.end - tie.begin, prefetch_distance); };
+  const Tie* coming = ties.data();
+  u64 fetched = 0;
+  for (const Tie& tie : ties) {
+    for (; fetched < prefetch_distance + fetched_of(tie) && coming != ties.data() + ties.size();
+         fetched += fetched_of(*coming++)) {
+      for (u64 i = 0; i < fetched_of(*coming); ++i) fetch(coming->begin + i);
+    }
+    fetched -= fetched_of(tie);
+    u64* const items = parent.items + tie.begin;
+    const u64 common = layout.lcp(items[0]);
+    sort_tie(parent, items, tie.end - tie.begin, layout.tag(items[1]), key_end);
+    items[0] = layout.with_lcp(items[0], common);
+  }
 }
 
 // Items of `parent` whose keys are equal.
 void BinSorter::sort_tie(Group parent, u64* items, u64 count, Tag tag, u64 key_end) const {
   const u64 depth = tag == exact_key ? key_end : parent.depth;
-  if (count == 2) return sort_pair(items, depth);
+  if (count == 2 && !notes_.distance) return sort_pair(items, depth);
   const Group group{items, count, depth, parent.steps + 1};
+  if (sort_by_pivot_keys(group)) return;
   if (tag != exact_key && count > few) return sort_by_rare_symbol(group);
   sort_group(group, parent.steps > 0 && count > parent.count - parent.count / 8 - 1);
+}
+
+// Returns false, and changes nothing, if the group is not for them.
+bool BinSorter::sort_by_pivot_keys(Group group) const {
+  if (group.depth >= order_.cover.period() || group.steps >= most_steps) return false;
+  if (notes_.distance) return group.count <= ReadKeys::most_members && sort_by_pivot_keys<ReadKeys>(group);
+  return group.count <= most_near_members && sort_by_pivot_keys<NearKeys>(group);
+}
+
+template <class Keys>
+bool BinSorter::sort_by_pivot_keys(Group group) const {
+  struct SmallTie {
+    u16 begin;
+    u16 end;
+  };
+  const Keys maker(text_, layout_, notes_);
+  std::array<u64, Keys::most_members> keys;
+  std::array<u64, Keys::most_members> before;
+  std::array<SmallTie, Keys::most_members / 2 + 1> ties;
+  u64 tie_count = 0;
+  const bool made = vectorised([&, maker, group, layout = layout_] {
+    if (!maker.make(group.items, group.count, group.depth, keys.data())) return false;
+    if (group.count <= counting_limit) {
+      sort_by_counting(keys.data(), group.count);
+    } else {
+      words_.sort(keys.data(), group.count, 0);
+    }
+    u64 found = 0;
+    u64 begin = 0;
+    for (u64 i = 0; i < group.count; ++i) {
+      before[i] = group.items[Keys::member(keys[i])];
+      const bool goes_on =
+          (i + 1 < group.count) & Keys::are_tied(keys[i], keys[lesser(i + 1, group.count - 1)]);
+      ties[found] = {static_cast<u16>(begin), static_cast<u16>(i + 1)};
+      found += !goes_on & (i > begin);
+      begin += (i + 1 - begin) & (u64{goes_on} - 1);
+    }
+    tie_count = found;
+    if (!with_lcp_) {
+      for (u64 i = 0; i < group.count; ++i) group.items[i] = layout.noted_position(before[i]);
+      return true;
+    }
+    for (u64 i = 0; i < group.count; ++i)
+      group.items[i] = layout.with_lcp(before[i], group.depth + maker.shared(keys[i - (i > 0)], keys[i]));
+    return true;
+  });
+  for (const auto [begin, end] : std::span(ties).first(tie_count)) {
+    const u64 key = keys[begin];
+    const Group tie{group.items + begin, static_cast<u64>(end - begin), group.depth + maker.shared(key, key),
+                    group.steps + 1};
+    const u64 common = layout_.lcp(tie.items[0]);
+    const bool is_long = maker.follows_pivot(key) && (!notes_.distance || tie.depth > 2 * Notes::far);
+    if (tie.count == 2 && !notes_.distance) {
+      sort_pair(tie.items, tie.depth);
+    } else if (is_long || !sort_by_pivot_keys(tie)) {
+      sort_group(tie, is_long);
+    }
+    tie.items[0] = layout_.with_lcp(tie.items[0], common);
+  }
+  return made;
 }
 
 // `stalled`: the last step split off hardly any, so these may well be long repeats.
@@ -139,8 +218,23 @@ void BinSorter::sort_pair(u64* items, u64 depth) const {
   });
 }
 
+// A small group that stays tied goes on to compare most of its pairs, and would wait for their ranks one by
+// one.
+void BinSorter::prefetch_ranks(Group group) const {
+  for (u64 i = 0; order_.has_ranks() && i < group.count; ++i) {
+    const u64 p = layout_.position(group.items[i]);
+    for (u64 line = 1; line < 4; ++line) prefetch(text_.address(p + group.depth) + 64 * line);
+    for (u64 j = 0; j < i; ++j) {
+      const u64 other = layout_.position(group.items[j]);
+      const u64 shift = order_.cover.shift(p, other);
+      for (const u64 start : {p, other}) prefetch(order_.ranks + order_.cover.index(start + shift));
+    }
+  }
+}
+
 // Insertion from the front, keeping the lcp of neighbours: one comparison often settles several.
 void BinSorter::sort_few(Group group) const {
+  prefetch_ranks(group);
   vectorised([=, this] {
     std::array<u64, few> positions;
     std::array<u64, few + 1> common{};
@@ -226,13 +320,7 @@ void BinSorter::sort_by_next_key(Group group) const {
 void BinSorter::sort_by_pivot(Group group) const {
   const u64 period = order_.cover.period();
   const u64 pivot = layout_.position(group.items[group.count / 2]);
-  // A small group that stays tied goes on to compare most of its pairs, and would wait for their ranks one by
-  // one.
-  for (u64 i = 0; order_.has_ranks() && group.count <= prefetched_group && i < group.count; ++i) {
-    const u64 p = layout_.position(group.items[i]);
-    for (u64 line = 1; line < 4; ++line) prefetch(text_.address(p + group.depth) + 64 * line);
-    for (u64 j = 0; j < i; ++j) order_.prefetch_ranks(p, layout_.position(group.items[j]));
-  }
+  if (group.count <= prefetched_group) prefetch_ranks(group);
   sort_by(group, [&](u64 p) {
     const Mismatch found =
         p == pivot ? Mismatch{period, false} : text_.compare(p, pivot, group.depth, period);

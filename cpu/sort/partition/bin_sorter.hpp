@@ -1,16 +1,17 @@
 // Sorts the items of one bin: by their keys, then ties by further keys, and last by the sample's ranks.
 #pragma once
 
-#include "common/keys.hpp"
 #include "common/suffix_order.hpp"
+#include "cpu/sort/partition/notes.hpp"
+#include "cpu/sort/ties.hpp"
 #include "cpu/sort/word_sort.hpp"
 
 namespace gpusa::detail {
 
 class BinSorter {
  public:
-  BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, const WordSorter& words,
-            bool with_lcp);
+  BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, Notes notes,
+            const WordSorter& words, bool with_lcp);
 
   // The items' keys end after `depth` symbols. With LCP, it leaves each item's lcp in it, or unknown_lcp(),
   // as for the first.
@@ -27,9 +28,14 @@ class BinSorter {
 
   void split_by_keys(Group group, u64 key_end) const;
   void split_many_by_keys(Group group, u64 key_end) const;
+  void sort_ties(Group parent, std::span<const Tie> ties, u64 key_end) const;
   void sort_tie(Group parent, u64* items, u64 count, Tag tag, u64 key_end) const;
+  bool sort_by_pivot_keys(Group group) const;
+  template <class Keys>
+  bool sort_by_pivot_keys(Group group) const;
   void sort_group(Group group, bool stalled) const;
   void sort_pair(u64* items, u64 depth) const;
+  void prefetch_ranks(Group group) const;
   void sort_few(Group group) const;
   void sort_by_comparison(Group group) const;
   void sort_by_next_key(Group group) const;
@@ -45,6 +51,7 @@ class BinSorter {
   const SuffixOrder& order_;
   const PackedView& text_;
   ItemLayout layout_;
+  Notes notes_;
   const WordSorter& words_;
   bool with_lcp_;
   bool many_runs_;

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "common/difference_cover.hpp"
-#include "common/keys.hpp"
 #include "cpu/platform/parallel.hpp"
+#include "cpu/sort/partition/notes.hpp"
 
 namespace gpusa::detail {
 
@@ -18,21 +18,34 @@ struct BinSplit {
 
   // For `count` suffixes, sorted at most `capacity` at a time.
   static unsigned bin_bits_for(unsigned symbol_bits, u64 count, u64 capacity);
-  static BinSplit choose(const PackedView& text, ItemLayout layout, unsigned bin_bits);
+  static BinSplit choose(const PackedView& text, ItemLayout layout, unsigned bin_bits, bool skewed);
 
   u64 bin(u64 window) const { return window >> (64 - bin_bits); }
   u64 key(u64 window) const { return window << bin_bits >> (64 - key_bits); }
 };
 
-// For the BWT of a text of 2-bit codes, an item's note is this bit and the code before the suffix. The scan
-// has that at hand, and later it would cost a cache miss.
-inline constexpr u64 has_code_before = 4;
+// Which suffixes are sorted: all, unless one of these is set.
+struct ChosenSuffixes {
+  const DifferenceCover* sample = nullptr;
+  const u64* marks = nullptr;  // a bit for each position; in a rare run, only the first may be set
+  u64 stride = 1;              // of those that start with a common symbol
+
+  bool has_all_rare() const { return sample == nullptr && marks == nullptr; }
+  // These two ignore the stride.
+  bool contains(u64 p) const {
+    return sample != nullptr ? sample->contains(p) : marks == nullptr || test_bit(marks, p);
+  }
+  u64 count_in(const RareRun& run) const {
+    if (has_all_rare()) return run.end - run.begin;
+    return sample != nullptr ? sample->index(run.end) - sample->index(run.begin) : u64{contains(run.begin)};
+  }
+};
 
 class Bins {
  public:
-  // Counts the suffixes at multiples of `stride`, or only those of a sample. A team shares the counting.
-  Bins(Context& context, const PackedView& text, ItemLayout layout, BinSplit split,
-       const DifferenceCover* sample, u64 stride, u64 stripes, Team* team);
+  // Counts the suffixes. A team shares the counting.
+  Bins(Context& context, const PackedView& text, ItemLayout layout, Notes notes, BinSplit split,
+       ChosenSuffixes chosen, u64 stripes, Team* team);
 
   // As many of those wanted as have their counters within `memory`, and as few as a text of `size` can do
   // with.
@@ -56,20 +69,23 @@ class Bins {
   void for_each_batch(u64 bin, FunctionRef<void(std::span<const u64>)> take) const;
 
  private:
+  template <class One, class Many>
+  void for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const One& found,
+                       const Many& found_exact) const;
   template <class F>
   void for_each_suffix(u64 begin, u64 end, u64 first, u64 last, const F& found) const;
   template <class F>
   void for_each_sampled(u64 begin, u64 end, u64 first, u64 last, const F& found) const;
-  template <bool with_notes>
+  template <bool with_before, bool with_distance>
   void scatter_stripe(u64 begin, u64 end, u64 first, u64 last, u64** next) const;
   void count_stripe(u64 begin, u64 end, u32* counts) const;
 
   Context& context_;
   PackedView text_;
   ItemLayout layout_;
+  Notes notes_;
   BinSplit split_;
-  const DifferenceCover* sample_;
-  u64 stride_;
+  ChosenSuffixes chosen_;
   Stripes stripes_;
   Buffer<u32> counts_;  // by stripe and bin
   Buffer<u64> offsets_;

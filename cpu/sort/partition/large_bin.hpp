@@ -1,8 +1,8 @@
 // A bin that exceeds the budget, such as a satellite's or that of many copies of one read.
 #pragma once
 
-#include "cpu/sort/partition/bins.hpp"
 #include "common/suffix_order.hpp"
+#include "cpu/sort/partition/bins.hpp"
 
 namespace gpusa::detail {
 

@@ -7,7 +7,7 @@
 namespace gpusa::detail {
 namespace {
 
-constexpr double longest_useful_period = 4096;
+constexpr double longest_useful_period = 16384;
 constexpr double shortest_useful_period = 256;
 // More partitions mean less fresh memory and fewer open cache lines in the scatter, but a scan of the text
 // each.
@@ -15,20 +15,16 @@ constexpr u64 usual_partitions = 8;
 constexpr u64 least_useful_capacity = 256 * kib;
 constexpr u64 least_capacity = kib;
 
-struct Fit {
-  PartitionSettings settings;
-  u64 bytes = 0;
-};
-
 // Ranking the sample costs as 1 / sqrt(period), and a suffix in a long repeat is compared for about a period.
-u64 preferred_period(const TextProfile& profile) {
-  constexpr double balance = 1000;  // of the two costs' factors
-  const double best = std::pow(balance / std::max(profile.repeated, 1e-3), 2.0 / 3);
+u64 preferred_period(const TextProfile& profile, double share) {
+  constexpr double balance = 4000;  // of the two costs' factors
+  const double best = std::pow(balance / std::max(profile.repeated * share, 1e-3), 2.0 / 3);
   return std::bit_floor(static_cast<u64>(std::clamp(best, shortest_useful_period, longest_useful_period)));
 }
 
 // The shortest period from the preferred one on, and then the largest useful partition, that fit the memory.
-Fit fit_to_memory(const Job& job, const Packing& packing) {
+PartitionFit fit_to_memory(const Job& job, double share) {
+  const Packing& packing = *job.packing;
   const u64 n = job.size;
   // Bins make partitions a little uneven: with a tenth to spare there is no further one.
   const u64 useful_capacity = std::min(n, std::max(n / usual_partitions / 10 * 11, least_useful_capacity));
@@ -38,15 +34,16 @@ Fit fit_to_memory(const Job& job, const Packing& packing) {
   PartitionSettings settings;
   settings.position_bits = ItemLayout::for_text(n).position_bits;
   settings.scratch = std::min({WordSorter::useful_scratch, n, memory / 16 / job.threads / sizeof(u64)});
-  settings.bin_bits = BinSplit::bin_bits_for(packing.alphabet.bits, n,
-                                             std::clamp<u64>(memory / 2 / sizeof(u64), 1, useful_capacity));
+  settings.bin_bits =
+      BinSplit::bin_bits_for(packing.alphabet.bits, static_cast<u64>(share * static_cast<double>(n)),
+                             std::clamp<u64>(memory / 2 / sizeof(u64), 1, useful_capacity));
   settings.stripes =
       Bins::stripes_within(memory / 32, settings.bin_bits, n,
                            Stripes::most_for(job.threads) * (job.team != nullptr ? job.team->size() : 1));
   const u64 fixed = rare_bytes + Partitions::bytes_beside_items(settings, job.threads);
 
-  Fit best{settings, ~u64{0}};
-  const u64 preferred = preferred_period(job.profile);
+  PartitionFit best{settings, ~u64{0}};
+  const u64 preferred = preferred_period(job.profile, share);
   for (settings.period = std::min(preferred, std::bit_ceil(n / 64 + 64));
        settings.period <= DifferenceCover::longest_period; settings.period *= 2) {
     if (sample_size(settings.period, n) >= ~u32{0}) continue;
@@ -61,32 +58,20 @@ Fit fit_to_memory(const Job& job, const Packing& packing) {
   return best;
 }
 
+PartitionFit fit_with_stride(const Job& job) {
+  return fit_partitions(job, 1 / static_cast<double>(job.stride));
+}
+
 Need need(const Job& job) {
-  // Ties cost the most: in long repeats, and where a key stands in for a rare symbol or a separator.
-  constexpr double rate_of_bases = 30;
-  constexpr double rate_of_other_symbols = 70;
-  constexpr double rate_in_repeats = 100;
-  constexpr double rate_of_a_rare_run = 6000;
-  constexpr double rate_of_a_scan = 0.3;
-  constexpr double rate_of_the_sample = 5;  // and of all else that a stride does not shorten
-  const Packing& packing = *job.packing;
-  const auto [settings, bytes] = fit_to_memory(job, packing);
-  const auto size = static_cast<double>(job.size);
-  const double further_scans =
-      std::max(0.0, size / static_cast<double>(settings.capacity) - usual_partitions);
-  const double rate = (packing.alphabet.bits == 2 ? rate_of_bases : rate_of_other_symbols) +
-                      rate_in_repeats * (job.profile.repeated + job.profile.in_common_runs) +
-                      rate_of_a_rare_run * std::min(static_cast<double>(packing.runs) / size, 0.01) +
-                      rate_of_a_scan * further_scans;
+  const auto [settings, bytes, rate] = fit_with_stride(job);
   // A bin beyond the capacity goes to disk, and at worst holds every suffix.
   return {.host = bytes,
           .disk = settings.capacity < job.size ? bytes_of<u64>(job.size) : 0,
-          .seconds = seconds_on_host(
-              job, rate_of_the_sample + (rate - rate_of_the_sample) / static_cast<double>(job.stride))};
+          .seconds = seconds_on_host(job, rate)};
 }
 
 void run(Context& context, const Job& job, const StoredText& text, const Output& output) {
-  sort_by_partitions(context, *text.packed(), fit_to_memory(job, *job.packing).settings, output, job.team);
+  sort_by_partitions(context, *text.packed(), fit_with_stride(job).settings, output, job.team);
 }
 
 // All members share the sample and the counts, so the one with the least memory decides.
@@ -102,13 +87,39 @@ void agree_on_settings(Team* team, PartitionSettings& settings) {
 
 const Engine partition_engine{Algorithm::partition, Device::cpu, TextForm::packed, false, need, run};
 
+PartitionFit fit_partitions(const Job& job, double share) {
+  // Ties cost the most: in long repeats, and where a key stands in for a rare symbol or a separator.
+  const bool of_bases = job.packing->alphabet.bits == 2;
+  const double rate_of_keys = of_bases ? 16 : 80;
+  const double rate_in_repeats = of_bases ? 130 : 250;
+  constexpr double rate_in_diverged_repeats =
+      120;  // which are many times those that the profile sees as equal
+  constexpr double rate_of_a_rare_run = 7500;
+  constexpr double rate_of_a_scan = 0.3;
+  constexpr double rate_of_the_sample = 4;  // and of all else that the share does not shorten
+  PartitionFit fit = fit_to_memory(job, share);
+  const auto size = static_cast<double>(job.size);
+  // Where a few bases dominate, many first keys tie by chance, and more in stretches of low complexity.
+  constexpr double rate_of_chance_ties = 100;
+  constexpr double bases_in_a_key = 19;
+  const double chance_ties = std::min(0.2, size * std::pow(job.profile.agreement, bases_in_a_key));
+  const double further_scans =
+      std::max(0.0, share * size / static_cast<double>(fit.settings.capacity) - usual_partitions);
+  fit.rate = rate_of_the_sample + rate_of_a_scan * further_scans +
+             share * (rate_of_keys + rate_of_chance_ties * chance_ties +
+                      rate_in_diverged_repeats * std::min(0.1, 1 - job.profile.distinct) +
+                      rate_in_repeats * (job.profile.repeated + job.profile.in_common_runs) +
+                      rate_of_a_rare_run * std::min(static_cast<double>(job.packing->runs) / size, 0.01));
+  return fit;
+}
+
 void sort_by_partitions(Context& context, const PackedText& text, PartitionSettings settings,
-                        const Output& output, Team* team) {
+                        const Output& output, Team* team, const u64* marks) {
   agree_on_settings(team, settings);
   const Sample sample(context, text, settings, output.format.lcp, team);
 
   context.begin_phase("count");
-  Partitions partitions(context, sample.order(), text.runs(), settings, output, team);
+  Partitions partitions(context, sample.order(), text.runs(), settings, output, team, marks);
   // The row before the first is sorted too, for the first one's lcp.
   const std::vector<Partition> list =
       partitions.covering(minus_or_zero(output.begin, 1), std::min(output.end, text.size()));

@@ -15,8 +15,17 @@ namespace gpusa::detail {
 
 extern const Engine partition_engine;
 
-// The engine's run, for settings that are given.
+struct PartitionFit {
+  PartitionSettings settings;
+  u64 bytes = 0;
+  double rate = 0;  // expected
+};
+
+// For a job that sorts about that share of the suffixes.
+PartitionFit fit_partitions(const Job& job, double share);
+
+// The engine's run, for settings that are given. With `marks`, it sorts only the suffixes whose bits are set.
 void sort_by_partitions(Context& context, const PackedText& text, PartitionSettings settings,
-                        const Output& output, Team* team);
+                        const Output& output, Team* team, const u64* marks = nullptr);
 
 }  // namespace gpusa::detail

@@ -10,48 +10,53 @@ namespace {
 // A task's items are still in the cache when they are output.
 constexpr u64 items_per_task = 16 * kib;
 
-// Notes must leave room for the first key.
-ItemLayout layout_for(const SuffixOrder& order, const PartitionSettings& settings, const Output& output) {
-  constexpr unsigned most_position_bits = 35;
-  const bool noted =
-      output.format.bwt && order.text.alphabet->bits == 2 && settings.position_bits <= most_position_bits;
-  const unsigned note_bits = noted ? bits_for(has_code_before) : 0;
-  return {settings.position_bits + note_bits, note_bits};
-}
+// Items that lie in the output start so many bytes after their rows, which a block of rows then never
+// reaches.
+constexpr u64 lead_of_items = 2 * bytes_of<u64>(rows_per_block);
 
 // The sample has fewer suffixes, and so wants fewer bins.
-BinSplit split_for(const SuffixOrder& order, const PartitionSettings& settings, ItemLayout layout) {
+BinSplit split_for(const SuffixOrder& order, const PartitionSettings& settings, ItemLayout layout,
+                   bool marked) {
   const u64 sampled = order.cover.index(order.text.size);
   const unsigned bin_bits =
       order.has_ranks()
           ? settings.bin_bits
           : std::min(settings.bin_bits, BinSplit::bin_bits_for(order.text.alphabet->bits, sampled, sampled));
-  return BinSplit::choose(order.text, layout, bin_bits);
+  return BinSplit::choose(order.text, layout, bin_bits, marked);
 }
 
 }  // namespace
 
 Partitions::Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
-                       const PartitionSettings& settings, const Output& output, Team* team)
+                       const PartitionSettings& settings, const Output& output, Team* team, const u64* marks)
     : context_(context),
       order_(order),
       runs_(runs),
       output_(output),
+      chosen_{order.has_ranks() ? nullptr : &order.cover, marks, output.stride},
       capacity_(settings.capacity),
-      layout_(layout_for(order, settings, output)),
-      bins_(context, order.text, layout_, split_for(order, settings, layout_),
-            order.has_ranks() ? nullptr : &order.cover, output.stride, settings.stripes, team),
+      notes_(Notes::choose(order.text, settings.position_bits, output.format.bwt)),
+      layout_{settings.position_bits + notes_.bits(), notes_.bits()},
+      bins_(context, order.text, layout_, notes_, split_for(order, settings, layout_, marks != nullptr),
+            chosen_, settings.stripes, team),
       scratch_(context.allocate<u64>(settings.scratch * context.threads())),
       words_(context, scratch_.span()),
-      sorter_(context, order, layout_, words_, output.format.lcp) {}
+      sorter_(context, order, layout_, notes_, words_, output.format.lcp) {}
+
+// For so many items, in the part of the caller's array from `slot` on. That spares fresh memory, and allows
+// fewer partitions. Larger ones than this would write to too many cache lines at once.
+u64 Partitions::room_in_output(u64 slot) const {
+  const u64 size = order_.text.size;
+  if (output_.sa == nullptr || output_.begin > 0 || output_.end < size || output_.stride > 1) return 0;
+  return std::min(
+      size / 4,
+      minus_or_zero((size - slot) * output_.format.entry_bytes, lead_of_items + sizeof(u64)) / sizeof(u64));
+}
 
 std::vector<Partition> Partitions::covering(u64 begin, u64 end) const {
   const Alphabet& alphabet = *order_.text.alphabet;
   std::array<u64, 256> rare{};
-  for (const RareRun& run : runs_) {
-    rare[run.symbol] += order_.has_ranks() ? run.end - run.begin
-                                           : order_.cover.index(run.end) - order_.cover.index(run.begin);
-  }
+  for (const RareRun& run : runs_) rare[run.symbol] += chosen_.count_in(run);
   std::vector<Partition> list;
   u64 rare_before = 0;
   const auto slot_of = [&](u64 bin) { return rare_before + bins_.offset(bin); };
@@ -61,10 +66,11 @@ std::vector<Partition> Partitions::covering(u64 begin, u64 end) const {
     while (slot_of(bin) < slot_of(stop)) {
       // Equal shares, so that the last partition is not a scan of the text for next to nothing.
       const u64 left = slot_of(stop) - slot_of(bin);
-      const u64 share = divide_up(left, divide_up(left, capacity_));
+      const u64 room = room_in_output(slot_of(bin));
+      const u64 most = room_in_output(0) > capacity_ ? std::max(room, capacity_ / 2) : capacity_;
+      const u64 share = most == room ? room : divide_up(left, divide_up(left, most));
       u64 last = bin + 1;
-      while (last < stop && slot_of(last) - slot_of(bin) < share &&
-             slot_of(last + 1) - slot_of(bin) <= capacity_)
+      while (last < stop && slot_of(last) - slot_of(bin) < share && slot_of(last + 1) - slot_of(bin) <= most)
         ++last;
       if (slot_of(last) > slot_of(bin))
         list.push_back({slot_of(bin), slot_of(last) - slot_of(bin), {}, bin, last});
@@ -86,8 +92,10 @@ std::vector<Partition> Partitions::covering(u64 begin, u64 end) const {
 
 void Partitions::sort(std::span<const Partition> partitions) {
   u64 largest = 0;
-  for (const Partition& partition : partitions)
-    largest = std::max(largest, partition.rare_symbol ? 0 : partition.size);
+  for (const Partition& partition : partitions) {
+    if (!partition.rare_symbol && partition.size > room_in_output(partition.first_slot))
+      largest = std::max(largest, partition.size);
+  }
   if (largest > capacity_) announce_temporary_disk(context_, bytes_of<u64>(largest));
   items_ = context_.allocate<u64>(std::min(largest, capacity_));
   for (const Partition& partition : partitions) sort(partition);
@@ -95,15 +103,16 @@ void Partitions::sort(std::span<const Partition> partitions) {
 
 void Partitions::sort(const Partition& partition) {
   if (partition.rare_symbol)
-    return order_.has_ranks() ? output_rare_suffixes(partition) : output_sampled_rare_suffixes(partition);
-  if (partition.size <= items_.size()) return sort_bins(partition);
+    return chosen_.has_all_rare() ? output_rare_suffixes(partition) : output_chosen_rare_suffixes(partition);
+  if (partition.size <= std::max(items_.size(), room_in_output(partition.first_slot)))
+    return sort_bins(partition);
   GPUSA_ASSERT(partition.last_bin == partition.first_bin + 1);
   u64 slot = partition.first_slot;
   for_each_part_of_bin(context_, order_, layout_, bins_, partition.first_bin, items_.span(),
                        [&](std::span<u64> items) {
                          sorter_.sort(items, bins_.split().symbols);
-                         complete(items, slot);
-                         output_in_order(items, slot);
+                         complete(items);
+                         output_in_order(items, slot, false);
                          slot += items.size();
                        });
 }
@@ -137,7 +146,8 @@ void Partitions::output_rare_suffixes(const Partition& partition) {
       });
 }
 
-void Partitions::output_sampled_rare_suffixes(const Partition& partition) {
+// The lcps are for the sample.
+void Partitions::output_chosen_rare_suffixes(const Partition& partition) {
   const u64 period = order_.cover.period();
   RowWriter writer(output_, partition.first_slot);
   u64 least = 0;  // since the last sampled suffix: the period if all were tied, else one more at most
@@ -147,7 +157,7 @@ void Partitions::output_sampled_rare_suffixes(const Partition& partition) {
                            suffixes.for_each(0, suffixes.size(), [&](u64 p, u64 common, bool tied) {
                              least = std::min(least, common);
                              all_tied &= tied;
-                             if (!order_.cover.contains(p)) return;
+                             if (!chosen_.contains(p)) return;
                              writer.push(p, least < period ? least : all_tied ? period : period + 1, 0);
                              previous_ = p;
                              least = period;
@@ -160,7 +170,16 @@ void Partitions::output_sampled_rare_suffixes(const Partition& partition) {
 
 // Tasks sort runs of bins, and the sink takes the finished ones meanwhile.
 void Partitions::sort_bins(const Partition& partition) {
-  bins_.scatter(partition.first_bin, partition.last_bin, items_.data());
+  const unsigned width = output_.format.entry_bytes;
+  u64* all = items_.data();
+  u64 lead = ~u64{0} / 2;  // in bytes, of the items over the first row
+  if (partition.size <= room_in_output(partition.first_slot)) {
+    u8* const end = static_cast<u8*>(output_.sa) + order_.text.size * width;
+    u8* const start = end - reinterpret_cast<u64>(end) % alignof(u64) - bytes_of<u64>(partition.size);
+    all = reuse_as<u64>(start, partition.size);
+    lead = start - (static_cast<u8*>(output_.sa) + partition.first_slot * width);
+  }
+  bins_.scatter(partition.first_bin, partition.last_bin, all);
   std::vector<u64> edges{partition.first_bin};
   for (u64 bin = partition.first_bin + 1; bin < partition.last_bin; ++bin) {
     if (bins_.offset(bin + 1) - bins_.offset(edges.back()) > items_per_task) edges.push_back(bin);
@@ -169,22 +188,30 @@ void Partitions::sort_bins(const Partition& partition) {
 
   const auto offset = [&](u64 bin) { return bins_.offset(bin) - bins_.offset(partition.first_bin); };
   const auto items_of = [&](u64 first, u64 last) {
-    return items_.span().subspan(offset(first), offset(last) - offset(first));
+    return std::span(all + offset(first), all + offset(last));
   };
+  std::atomic<u64> finished = 0;  // items, which rows may overwrite
+  std::vector<u8> is_early(edges.size());
   for_each_in_order(
       context_, edges.size() - 1, edges.size(),
       [&](u64 task) {
         for (u64 bin = edges[task]; bin < edges[task + 1]; ++bin)
           sorter_.sort(items_of(bin, bin + 1), bins_.split().symbols);
-        complete(items_of(edges[task], edges[task + 1]), partition.first_slot + offset(edges[task]));
+        complete(items_of(edges[task], edges[task + 1]));
+        is_early[task] =
+            output_.any_order && offset(edges[task + 1]) * width <= lead + bytes_of<u64>(finished);
+        if (is_early[task] != 0)
+          output_early(items_of(edges[task], edges[task + 1]), partition.first_slot + offset(edges[task]));
       },
       [&](u64 task) {
-        output_in_order(items_of(edges[task], edges[task + 1]), partition.first_slot + offset(edges[task]));
+        output_in_order(items_of(edges[task], edges[task + 1]), partition.first_slot + offset(edges[task]),
+                        is_early[task] != 0);
+        finished = offset(edges[task + 1]);
       });
 }
 
-// Does, of the output, all that needs neither order nor the item before the first.
-void Partitions::complete(std::span<u64> items, u64 slot) const {
+// Finds all that needs neither order nor the item before the first.
+void Partitions::complete(std::span<u64> items) const {
   if (items.empty()) return;
   const ItemLayout layout = layout_;
   for (u64 i = 1; output_.format.lcp && i < items.size(); ++i) {
@@ -194,7 +221,11 @@ void Partitions::complete(std::span<u64> items, u64 slot) const {
         items[i], order_.compare(layout.position(items[i - 1]), layout.position(items[i]), 0).lcp);
   }
   if (output_.format.bwt) vectorised([&] { put_symbols_before(items); });
-  if (output_.any_order) output_items(items.subspan(1), slot + 1, layout.position(items[0]));
+}
+
+// All but the first, whose lcp needs the item before it.
+void Partitions::output_early(std::span<const u64> items, u64 slot) const {
+  if (!items.empty()) output_items(items.subspan(1), slot + 1, layout_.position(items[0]));
 }
 
 // From their notes, and for the others from the text.
@@ -210,13 +241,11 @@ void Partitions::put_symbols_before(std::span<u64> items) const {
     u64* const some = &items[first];
     u64 count = 0;
     for (u64 i = 0, size = std::min(rows_per_block, items.size() - first); i < size; ++i) {
-      const u64 note = layout.note(some[i]);
-      some[i] = with_symbol(some[i], symbols >> (8 * (note % has_code_before)) & 0xFF);
+      const u64 note = notes_.before_in(layout.note(some[i]));
+      some[i] = with_symbol(some[i], symbols >> (8 * (note % Notes::has_code_before)) & 0xFF);
       unknown[count] = static_cast<u16>(i);
       count += note == 0;
     }
-    for (u64 i = 0; i < std::min(count, prefetch_distance); ++i)
-      prefetch(text.address(layout.position(some[unknown[i]])));
     for_each_prefetched(
         0, count, [&](u64 i) { return text.address(layout.position(some[unknown[i]])); },
         [&](u64 i) {
@@ -226,10 +255,10 @@ void Partitions::put_symbols_before(std::span<u64> items) const {
   }
 }
 
-void Partitions::output_in_order(std::span<const u64> items, u64 slot) {
+void Partitions::output_in_order(std::span<const u64> items, u64 slot, bool was_output_early) {
   if (items.empty()) return;
-  output_items(output_.any_order ? items.first(1) : items, slot, previous_);
-  previous_ = layout_.position(items.back());
+  output_items(was_output_early ? items.first(1) : items, slot,
+               std::exchange(previous_, layout_.position(items.back())));
   context_.advance(items.size());
 }
 

@@ -33,7 +33,7 @@ class Partitions {
  public:
   // An order without ranks selects the sample. Its output has an lcp of exactly the period for ties.
   Partitions(Context& context, const SuffixOrder& order, std::span<const RareRun> runs,
-             const PartitionSettings& settings, const Output& output, Team* team);
+             const PartitionSettings& settings, const Output& output, Team* team, const u64* marks = nullptr);
 
   static u64 bytes_beside_items(const PartitionSettings& settings, unsigned threads) {
     return bytes_of<u64>(settings.scratch * threads) +
@@ -47,21 +47,25 @@ class Partitions {
   void sort(std::span<const Partition> partitions);
 
  private:
+  u64 room_in_output(u64 slot) const;
   void sort(const Partition& partition);
   void output_rare_suffixes(const Partition& partition);
-  void output_sampled_rare_suffixes(const Partition& partition);
+  void output_chosen_rare_suffixes(const Partition& partition);
   void sort_bins(const Partition& partition);
 
-  void complete(std::span<u64> items, u64 slot) const;
+  void complete(std::span<u64> items) const;
+  void output_early(std::span<const u64> items, u64 slot) const;
   void put_symbols_before(std::span<u64> items) const;
-  void output_in_order(std::span<const u64> items, u64 slot);
+  void output_in_order(std::span<const u64> items, u64 slot, bool was_output_early);
   void output_items(std::span<const u64> items, u64 slot, std::optional<u64> previous) const;
 
   Context& context_;
   const SuffixOrder& order_;
   std::span<const RareRun> runs_;
   const Output& output_;
+  ChosenSuffixes chosen_;
   u64 capacity_;
+  Notes notes_;
   ItemLayout layout_;
   Bins bins_;
   Buffer<u64> scratch_;

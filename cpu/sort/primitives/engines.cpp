@@ -35,8 +35,8 @@ constexpr InMemorySorter<Entry> host_sorter{
       sort_on_host<Entry>(context, primitive_for<algorithm>(job), text.names.span(), false, sa);
     }};
 
-constexpr double doubling_rate = 250;
-constexpr double dc3_rate = 300;
+double doubling_rate(const Job&) { return 250; }
+double dc3_rate(const Job&) { return 300; }
 constexpr InMemoryMethod doubling_method{doubling_rate, ~u32{0}, host_sorter<Algorithm::doubling, u32>,
                                          host_sorter<Algorithm::doubling, u64>};
 constexpr InMemoryMethod dc3_method{dc3_rate, ~u32{0}, host_sorter<Algorithm::dc3, u32>,

@@ -14,8 +14,11 @@ namespace gpusa::detail {
 template <class Entry>
 std::array<u64, 256> place_lms_suffixes(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count);
 
+// `bases` may be the same text in codes of 2 bits, which are read in its place, since more of them fit the
+// cache.
 template <class Entry>
-void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, const SpareRoom& room);
+void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, const SpareRoom& room,
+            const PackedView* bases = nullptr);
 
 template <class Entry>
 void induce(Context& context, const NameLevel<Entry>& level, Entry* sa, u64 lms_count, const SpareRoom& room);

@@ -6,7 +6,8 @@ namespace {
 constexpr u64 longest_share = 32 * kib;  // entries for one thread: its lists stay in the second-level cache
 constexpr u64 shortest_share = 2 * kib;  // fewer are not worth waking a thread
 constexpr u64 serial_share = 4 * kib;
-constexpr u64 shortest_block = 48;  // fewer are not worth a list
+constexpr u64 shortest_block = 48;                    // fewer are not worth a list
+constexpr u64 fetched_ahead = 2 * prefetch_distance;  // the loop is short, and waits for nothing else
 
 u64 share_for(u64 size, unsigned threads) {
   return std::min(threads == 1 ? serial_share : std::clamp(size / 64 / threads, serial_share, longest_share),
@@ -33,9 +34,11 @@ void place_separators(Context& context, const ByteLevel& level, Entry* sa) {
 template <class Entry>
 class ByteInducer {
  public:
-  ByteInducer(Context& context, const ByteLevel& level, Entry* sa, const SpareRoom& room)
+  ByteInducer(Context& context, const ByteLevel& level, const PackedView* bases, Entry* sa,
+              const SpareRoom& room)
       : context_(context),
         level_(level),
+        bases_(bases),
         sa_(sa),
         room_(room),
         share_(share_for(level.size, context.threads())) {
@@ -105,11 +108,10 @@ class ByteInducer {
     const u64 parts = std::min<u64>(context_.threads(), filled / shortest_share);
     const u64 count = std::min(filled, parts > 1 ? parts * share_ : std::min(share_, serial_share));
     if (parts <= 1) {
-      vectorised([&, text = level_.text, sa = sa_, entries = lists_[0].entries] {
+      vectorised([&, sa = sa_, entries = lists_[0].entries] {
         std::array<u64, 256>& next = next_;
-        for_each_prefetched(
-            0, list_positions<scan>(from, 0, count, entries), [=](u64 i) { return text + entries[i] - 1; },
-            [&](u64 i) { sa[take_slot<scan>(next[text[entries[i]]])] = entry_of<scan>(text, entries[i]); });
+        read_text<scan>(entries, list_positions<scan>(from, 0, count, entries),
+                        [&](u64, u8 c, Entry entry) { sa[take_slot<scan>(next[c])] = entry; });
       });
     } else {
       scan_in_parts<scan>(from, count, parts);
@@ -151,21 +153,41 @@ class ByteInducer {
     return count;
   }
 
+  // Calls take(i, first symbol, entry) for each of the positions.
+  template <Scan scan, class F>
+  void read_text(const Entry* positions, u64 count, const F& take) const {
+    const u8* const text = level_.text;
+    const auto from_bytes = [=](u64 i) { take(i, text[positions[i]], entry_of<scan>(text, positions[i])); };
+    if (bases_ == nullptr)
+      return for_each_prefetched<fetched_ahead>(
+          0, count, [=](u64 i) { return text + positions[i] - 1; }, from_bytes);
+    const PackedView bases = *bases_;
+    for_each_prefetched<fetched_ahead>(
+        0, count, [=](u64 i) { return bases.codes + positions[i] / 4; },
+        [=, symbols = load_unaligned<u32>(bases.alphabet->symbol_of.data())](u64 i) {
+          const u64 p = positions[i];
+          if (p == 0 || bases.surely_common_until(p - 1) <= p) [[unlikely]]
+            return from_bytes(i);
+          const unsigned pair =
+              __builtin_bswap16(load_unaligned<u16>(bases.codes + (p - 1) / 4)) >> (12 - (p - 1) % 4 * 2);
+          const unsigned own = pair & 3;
+          const bool flagged = (pair >> 2 & 3) < own + (scan == Scan::s_types);
+          take(i, static_cast<u8>(symbols >> 8 * own), static_cast<Entry>(p | Entry{flagged} * flag<Entry>));
+        });
+  }
+
   template <Scan scan>
   void scan_in_parts(u64 from, u64 count, u64 parts) {
     for_each_task(context_, parts, [&](u64 part) {
       List& list = lists_[part];
-      vectorised([&, text = level_.text, entries = list.entries, symbols = list.symbols] {
+      vectorised([&, entries = list.entries, symbols = list.symbols] {
         std::array<u64, 256> counts{};
         list.count = list_positions<scan>(from, count * part / parts, count * (part + 1) / parts, entries);
-        for_each_prefetched(
-            0, list.count, [=](u64 i) { return text + entries[i] - 1; },
-            [=, &counts](u64 i) {
-              const u8 c = text[entries[i]];
-              entries[i] = entry_of<scan>(text, entries[i]);
-              symbols[i] = c;
-              ++counts[c];
-            });
+        read_text<scan>(entries, list.count, [=, &counts](u64 i, u8 c, Entry entry) {
+          entries[i] = entry;
+          symbols[i] = c;
+          ++counts[c];
+        });
         list.next = counts;
       });
     });
@@ -184,6 +206,7 @@ class ByteInducer {
 
   Context& context_;
   const ByteLevel& level_;
+  const PackedView* bases_;
   Entry* sa_;
   SpareRoom room_;
   u64 share_;
@@ -210,8 +233,9 @@ std::array<u64, 256> place_lms_suffixes(Context& context, const ByteLevel& level
 }
 
 template <class Entry>
-void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, const SpareRoom& room) {
-  ByteInducer<Entry>(context, level, sa, room).run(place_lms_suffixes(context, level, sa, lms_count));
+void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, const SpareRoom& room,
+            const PackedView* bases) {
+  ByteInducer<Entry>(context, level, bases, sa, room).run(place_lms_suffixes(context, level, sa, lms_count));
 }
 
 template <class Entry>
@@ -224,7 +248,7 @@ template u64 byte_induction_bytes<u32>(u64, unsigned);
 template u64 byte_induction_bytes<u64>(u64, unsigned);
 template std::array<u64, 256> place_lms_suffixes(Context&, const ByteLevel&, u32*, u64);
 template std::array<u64, 256> place_lms_suffixes(Context&, const ByteLevel&, u64*, u64);
-template void induce(Context&, const ByteLevel&, u32*, u64, const SpareRoom&);
-template void induce(Context&, const ByteLevel&, u64*, u64, const SpareRoom&);
+template void induce(Context&, const ByteLevel&, u32*, u64, const SpareRoom&, const PackedView*);
+template void induce(Context&, const ByteLevel&, u64*, u64, const SpareRoom&, const PackedView*);
 
 }  // namespace gpusa::detail

@@ -112,7 +112,7 @@ void sort_names(Context& context, const Job&, const DenseText<Entry>& text, Entr
       SpareRoom(context));
 }
 
-constexpr double rate = 45;
+double rate(const Job&) { return 58; }
 constexpr InMemoryMethod method{rate,
                                 flag<u32> - 1,
                                 {sais_bytes<u32>, sort_bytes<u32>, sort_names<u32>},
