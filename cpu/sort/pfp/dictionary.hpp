@@ -28,10 +28,16 @@ class Dictionary {
   const u32* directory_entry(u64 position) const { return &directory_[position >> block_bits_]; }
   // That owns the position, or whose last window holds it.
   const Phrase* first_candidate(u64 position) const { return &phrases_[*directory_entry(position)]; }
+  void prefetch_phrase_at(u64 position) const {
+    prefetch(first_candidate(position));
+    prefetch(first_candidate(position) + 2);
+  }
   const Phrase& phrase_at(u64 position) const {
     const Phrase* phrase = first_candidate(position);
-    if (phrase[1].start > position) return *phrase;
-    if (phrase[2].start > position) return phrase[1];
+    phrase += phrase[1].start <= position;
+    phrase += phrase[1].start <= position;
+    if (phrase[1].start > position) [[likely]]
+      return *phrase;
     return phrases_[first_not(directory_entry(position)[0], directory_entry(position)[1],
                               [&](u64 d) { return phrases_[d + 1].start <= position; })];
   }

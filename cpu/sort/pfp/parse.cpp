@@ -11,6 +11,27 @@ constexpr u32 top_bit = u32{1} << 31;
 
 u64 table_slots(u64 phrases) { return phrases + phrases / 2 + 1; }
 
+// The test below on 64 windows of 16 bases, eight at a time. Gives a bit for each.
+u64 find_cuts_in_bases(const PackedView& text, u64 first, u32 multiplier, u32 bound) {
+  using Lanes = u32 __attribute__((vector_size(32)));
+  constexpr Lanes shifts{0, 2, 4, 6, 8, 10, 12, 14};
+  u64 found = 0;
+  for (u64 half = 0; half < 64; half += 32) {
+    Lanes marks{};
+    Lanes bits = (Lanes{} + 1) << shifts / 2;
+    for (u64 i = half; i < half + 32; i += 8, bits <<= 8) {
+      const u64 window = text.window(first + i);
+      const Lanes own = (Lanes{} + static_cast<u32>(window >> 32)) << shifts |
+                        (Lanes{} + static_cast<u32>(window) / 2) >> (31 - shifts);
+      marks |= own * multiplier + top_bit < bound ? bits : Lanes{};
+    }
+    const auto words = load_unaligned<std::array<u64, 4>>(&marks);
+    const u64 both = words[0] | words[1] | words[2] | words[3];
+    found |= u64{static_cast<u32>(both | both >> 32)} << half;
+  }
+  return found;
+}
+
 // Lists the cuts among positions [begin, end), whose windows have only common symbols.
 void find_cuts(const PackedView& text, CutRule rule, u64 begin, u64 end, std::vector<u64>& cuts) {
   const auto bound = static_cast<u32>((u64{1} << 32) / rule.spacing - (rule.spacing == 1));
@@ -20,15 +41,10 @@ void find_cuts(const PackedView& text, CutRule rule, u64 begin, u64 end, std::ve
     const u64 own = window >> dropped;
     return static_cast<u32>(own ^ own >> 32) * rule.multiplier + top_bit < bound;
   };
-  const u64 per_load = std::bit_floor(std::min<u64>(text.window_symbols() - rule.window + 1, 8));
   for (u64 first = begin; first < end; first += 64) {
     u64 found = 0;
-    if (per_load == 8 && text.log_bits == 1 && first + 64 <= end) {
-      for (u64 i = 0; i < 64; i += 8) {
-        const u64 window = text.window(first + i);
-#pragma GCC unroll 8
-        for (u64 j = 0; j < 8; ++j) found |= u64{is_cut(window << (2 * j))} << (i + j);
-      }
+    if (text.log_bits == 1 && rule.window == 16 && first + 64 <= end) {
+      found = find_cuts_in_bases(text, first, rule.multiplier, bound);
     } else {
       for (u64 i = 0; i < std::min<u64>(64, end - first); ++i)
         found |= u64{is_cut(text.window(first + i))} << i;
@@ -63,7 +79,7 @@ bool list_starts(Context& context, const PackedView& text, CutRule rule, u64 mos
         std::vector<u64>& own = found[task % found.size()];
         own.clear();
         if (too_many) return;
-        vectorised([&] {
+        widely_vectorised([&] {
           find_starts(text, rule, task * positions_per_task,
                       std::min(text.size, (task + 1) * positions_per_task), own);
         });
@@ -122,6 +138,15 @@ void find_equal_phrases(Context& context, const PackedView& text, Parse& parse) 
         const u64 hash =
             parse.owned(i) == 0 ? 0 : hash_of(text, parse.starts[i], parse.starts[i] + parse.length(i));
         prefetch(&table[slots[i - first] = (hash >> 32) * table.size() >> 32]);
+      }
+      // What a slot holds is most likely the same phrase, which has to be compared.
+      for (const bool for_text : {false, true}) {
+        for (u64 i = 0; i < count; ++i) {
+          const u32 held = std::atomic_ref(table[slots[i]]).load(std::memory_order_relaxed);
+          if (held != empty)
+            prefetch(for_text ? static_cast<const void*>(text.address(parse.starts[held]))
+                              : &parse.starts[held]);
+        }
       }
       for (u64 i = first; i < first + count; ++i)
         parse.names[i] = parse.owned(i) == 0 ? top_bit : insert(static_cast<u32>(i), slots[i - first]);

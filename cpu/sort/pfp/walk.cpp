@@ -46,7 +46,7 @@ void Walk::find_phrases() {
                      if (i + prefetch_distance < end)
                        prefetch(dictionary_.directory_entry(suffixes[i + prefetch_distance].offset));
                      if (i + prefetch_distance / 2 < end)
-                       prefetch(dictionary_.first_candidate(suffixes[i + prefetch_distance / 2].offset) + 1);
+                       dictionary_.prefetch_phrase_at(suffixes[i + prefetch_distance / 2].offset);
                      Suffix& suffix = suffixes[i];
                      const Dictionary::Phrase& phrase = dictionary_.phrase_at(suffix.offset);
                      const u64 offset = suffix.offset - phrase.start;
