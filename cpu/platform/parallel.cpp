@@ -6,6 +6,8 @@
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <optional>
+
 #include "cpu/platform/arena.hpp"
 #include "cpu/platform/sanitizers.hpp"
 
@@ -22,11 +24,39 @@ Handover& slot_handover() {
   return slots[arena_slot() % slots.size()];
 }
 
+// Counts as serial time, but for the parallel loops that it starts.
+class OrderedStage {
+ public:
+  explicit OrderedStage(Context& context) : context_(context), outer_(std::exchange(current, this)) {
+    resume();
+  }
+  ~OrderedStage() { current = outer_; }
+  OrderedStage(const OrderedStage&) = delete;
+  OrderedStage& operator=(const OrderedStage&) = delete;
+
+  void pause() { stopwatch_.reset(); }
+  void resume() { stopwatch_.emplace(context_, false); }
+
+  static inline thread_local OrderedStage* current = nullptr;
+
+ private:
+  Context& context_;
+  OrderedStage* outer_;
+  std::optional<Context::Stopwatch> stopwatch_;
+};
+
 // Counts as parallel time. Its tasks start after what came before it, and end before what follows.
 class Region {
  public:
-  explicit Region(Context& context) : context_(context), stopwatch_(context, true) { fork_.give(); }
-  ~Region() { join_.take(); }
+  explicit Region(Context& context)
+      : context_(context), stopwatch_(context, true), stage_(std::exchange(OrderedStage::current, nullptr)) {
+    if (stage_ != nullptr) stage_->pause();
+    fork_.give();
+  }
+  ~Region() {
+    join_.take();
+    if ((OrderedStage::current = stage_) != nullptr) stage_->resume();
+  }
   Region(const Region&) = delete;
   Region& operator=(const Region&) = delete;
 
@@ -40,6 +70,7 @@ class Region {
  private:
   Context& context_;
   Context::Stopwatch stopwatch_;
+  OrderedStage* stage_;
   Handover fork_;
   Handover join_;
 };
@@ -67,14 +98,17 @@ void run_pipeline(Context& context, u64 in_flight, FunctionRef<bool(u64)> first,
   };
   const auto source = [&](tbb::flow_control& flow) {
     const Turn turn(first_stage);
-    run_stage(next, [&] { first(next) ? void() : flow.stop(); });
+    run_stage(next, [&] {
+      const OrderedStage stage(context);
+      if (!first(next)) flow.stop();
+    });
     return next++;
   };
   const auto work = [&](u64 i) { return run_stage(i, [&] { middle(i); }); };
   const auto in_order = [&](u64 i) {
     const Turn turn(last_stage);
     run_stage(i, [&] {
-      const Context::Stopwatch stopwatch(context, false);
+      const OrderedStage stage(context);
       last(i);
     });
   };
