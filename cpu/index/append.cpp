@@ -74,7 +74,7 @@ class Append {
     const u64 added = size_ - old_.size();
     const u64 letters = std::ranges::count_if(new_counts_, [](u64 count) { return count > 0; });
     const bool with_lcp = description.has(Description::with_lcp);
-    const u64 bytes = added * (1 + (with_lcp ? 8 : 4) + merge_bytes_per_symbol(letters, with_lcp));
+    const u64 bytes = added * (1 + (with_lcp ? 8 : 4) + placement_bytes_per_symbol(letters, with_lcp));
     return added < ~u32{0} && bytes <= context_.spare_memory() / 4 * 3;
   }
 

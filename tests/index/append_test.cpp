@@ -23,6 +23,18 @@ TEST(Append, GivesTheBytesOfOneBuild) {
   });
 }
 
+TEST(Append, ASmallAdditionIsLookedUpInTheOldArray) {
+  expect_property([] {
+    Random random(draw_below(1000));
+    const std::vector old{genome(random, 1 + draw_below(40'000)), repeat("AC", 3000)};
+    const std::string& source = old[draw_below(2)];
+    const std::vector added{
+        source.substr(draw_below(source.size()), draw_below(100)), genome(random, 1 + draw_below(100)),
+        source.substr(source.size() - std::min<std::size_t>(source.size(), 30)), repeat("Z", draw_below(3))};
+    RC_ASSERT(append_equals_build(old, added, {draw_below(4) != 0, true}, {.threads = 2}));
+  });
+}
+
 TEST(Append, TakesCopiesAndRunsWithinAnyBudget) {
   Random random(1);
   const std::string chromosome = genome(random, 20'000) + std::string(20'000, 'N') + repeat("AC", 10'000);
