@@ -30,6 +30,7 @@ add_library(
   platform/memory.cpp
   platform/parallel.cpp
   sort/check.cpp
+  sort/checked_text.cpp
   sort/derived_arrays.cpp
   sort/gsaca/gsaca.cpp
   sort/gsaca/shortened_text.cpp
@@ -44,6 +45,7 @@ add_library(
   sort/partition/partitions.cpp
   sort/partition/rare_suffixes.cpp
   sort/partition/sample.cpp
+  sort/partition_sais/partition_sais.cpp
   sort/pfp/dictionary.cpp
   sort/pfp/occurrences.cpp
   sort/pfp/parse.cpp
@@ -111,6 +113,7 @@ add_library(
   index/index_writer.cpp
   index/mapped_index.cpp
   index/merge.cpp
+  index/placement.cpp
   index/prefix_table.cpp
   platform/mapping.cpp
   platform/output_file.cpp

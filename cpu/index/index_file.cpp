@@ -48,12 +48,19 @@ void IndexFile::read_checked(Context& context, Section section,
 }
 
 u64 IndexFile::intact_bytes(Context& context, Section section) const {
-  const Extent& extent = layout[section];
+  return first_damage(context, layout[section], 0, layout[section].chunks(), true);
+}
+
+// Where the first of chunks [begin, end) starts that fails its check, or else where the section ends.
+u64 IndexFile::first_damage(Context& context, const Extent& extent, u64 begin, u64 end,
+                            bool with_progress) const {
   std::atomic<u64> intact = extent.bytes;
-  for_each_task(context, extent.chunks(), [&](u64 c) {
+  for_each_task(context, end - begin, [&](u64 task) {
+    const u64 c = begin + task;
     std::array<u8, chunk_bytes> buffer;
     u64 known = intact;
-    if (c * chunk_bytes >= known || read_chunks(extent, c, buffer) > 0) return context.advance(chunk_bytes);
+    if (with_progress) context.advance(chunk_bytes);
+    if (c * chunk_bytes >= known || read_chunks(extent, c, buffer) > 0) return;
     while (c * chunk_bytes < known && !intact.compare_exchange_weak(known, c * chunk_bytes)) {
     }
   });
@@ -122,13 +129,23 @@ void IndexFile::verify_prefix_table(Context& context) const {
 
 void IndexFile::verify(Context& context) const {
   context.set_kind(description.has(Description::collection) ? TextKind::collection : TextKind::raw);
-  context.begin_phase("checksums", layout.file_bytes + size());
+  context.begin_phase("checksums", 2 * size());
   if (checksum_of_checksums(file, layout) != header.checksum_of_checksums)
     throw_damaged(file.name(), "its table of checksums fails its check");
-  for (const Section section : all_sections) {
-    if (const u64 intact = intact_bytes(context, section); intact < layout[section].bytes)
-      throw_bad_checksum(file, section, layout[section].offset + intact);
-  }
+  // The arrays may be larger than the page cache, so their sums are checked as the checker passes them.
+  std::array<u64, all_sections.size()> checked{};
+  const auto check_sums = [&](u64 rows) {
+    for (const Section section : all_sections) {
+      const Extent& extent = layout[section];
+      const bool is_array = section == Section::sa || section == Section::lcp || section == Section::bwt;
+      const u64 end =
+          is_array && rows < size() ? rows * (extent.bytes / size()) / chunk_bytes : extent.chunks();
+      const u64 begin = std::exchange(checked.at(static_cast<u64>(section)), end);
+      if (const u64 intact = first_damage(context, extent, begin, end, !is_array); intact < extent.bytes)
+        throw_bad_checksum(file, section, extent.offset + intact);
+    }
+  };
+  check_sums(0);
   const auto reader_of = [this](Section section) -> EntryReader {
     if (layout[section].bytes == 0) return nullptr;
     return [this, section](u64 first, std::span<u64> entries) { read_entries(section, first, entries); };
@@ -136,8 +153,10 @@ void IndexFile::verify(Context& context) const {
   try {
     verify_records(context);
     verify_prefix_table(context);
-    check_arrays(context, *this, {reader_of(Section::sa), reader_of(Section::lcp), reader_of(Section::bwt)});
+    check_arrays(context, *this,
+                 {reader_of(Section::sa), reader_of(Section::lcp), reader_of(Section::bwt), check_sums});
   } catch (const CheckFailed& fault) {
+    check_sums(size());  // a sum tells better where the damage is
     throw_damaged(file.name(), fault.what());
   }
 }

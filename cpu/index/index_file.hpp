@@ -35,6 +35,7 @@ class IndexFile final : public TextSource {
   void verify(Context& context) const;
 
  private:
+  u64 first_damage(Context& context, const Extent& extent, u64 begin, u64 end, bool with_progress) const;
   u64 read_chunks(const Extent& extent, u64 first_chunk, std::span<u8> buffer) const;
   void verify_records(Context& context) const;
   void verify_prefix_table(Context& context) const;

@@ -10,6 +10,7 @@ namespace {
 // The table has at most an entry for so many suffixes, which then lie in a cache line or two.
 constexpr u64 suffixes_per_key = 16;
 constexpr u64 chunk = 16 * kib;
+constexpr u64 batch = 2 * kib;
 
 // Counts the keys in [first, first + counts.size()), and returns how many lie below.
 template <class Counter>
@@ -22,20 +23,28 @@ u64 count_keys(Context& context, const TextSource& text, const PrefixKeys& keys,
     const u64 size = std::min(chunk, text.size() - c * chunk);
     const auto symbols = text.read(
         c * chunk, std::span(buffer).first(std::min(chunk + keys.length(), text.size() - c * chunk)));
-    shared.count([&, lowest = first, width = counts.size()](const Counter*, auto add) {
+    shared.count([&, lowest = first, width = counts.size()](const Counter* counters, auto add) {
       u64 key = 0;
-      u64 lesser_keys = 0;
-      const auto count = [&](u64 copies) {
-        lesser_keys += key < lowest ? copies : 0;
-        if (key - lowest < width) add(key - lowest, copies);
-      };
       for (u64 i = symbols.size(); i-- > size;) key = keys.prepend(symbols[i], key);
       // Threads would fight over a run's counter.
       if (symbols.size() == size + keys.length() &&
           std::equal(symbols.begin() + 1, symbols.end(), symbols.begin())) {
-        count(size);
-      } else {
-        keys.for_each_before(symbols.first(size), key, [&] { count(1); });
+        if (key < lowest) below += size;
+        if (key - lowest < width) add(key - lowest, size);
+        return;
+      }
+      // The keys are listed first, so that their counters can be prefetched.
+      std::array<u64, batch> listed;
+      u64 lesser_keys = 0;
+      for (u64 end = size; end > 0; end = minus_or_zero(end, batch)) {
+        u64 count = 0;
+        keys.for_each_before(symbols.first(end).last(std::min(end, batch)), key, [&] {
+          lesser_keys += key < lowest;
+          listed[count] = key - lowest;
+          count += key - lowest < width;
+        });
+        for_each_prefetched(
+            0, count, [&](u64 i) { return counters + listed[i]; }, [&](u64 i) { add(listed[i], 1); });
       }
       below += lesser_keys;
     });

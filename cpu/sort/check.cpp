@@ -3,13 +3,14 @@
 // share one symbol more than the least lcp between the suffixes that follow them.
 #include "cpu/sort/check.hpp"
 
-#include "cpu/platform/parallel.hpp"
+#include "cpu/sort/checked_text.hpp"
 
 namespace gpusa::detail {
 namespace {
 
 constexpr u64 longest_slice = 64 * kib;  // entries of one task
-constexpr u64 slice_bytes_per_entry = 40;
+constexpr u64 slices_per_thread = 4;
+constexpr u64 few_symbols = 8;  // whose least lcps fit one vector
 constexpr u64 none = ~u64{0};
 
 [[noreturn]] void reject(const char* array, u64 slot, u64 found, const std::string& why) {
@@ -18,10 +19,10 @@ constexpr u64 none = ~u64{0};
 }
 
 void expect(const char* array, u64 first, std::span<const u64> found, const u64* expected) {
+  if (std::equal(found.begin(), found.end(), expected)) return;
   const auto [at, wanted] = std::mismatch(found.begin(), found.end(), expected);
-  if (at != found.end())
-    reject(array, first + (at - found.begin()), *at,
-           "where the text and the other entries call for " + std::to_string(*wanted));
+  reject(array, first + (at - found.begin()), *at,
+         "where the text and the other entries call for " + std::to_string(*wanted));
 }
 
 class Checker {
@@ -31,105 +32,118 @@ class Checker {
         text_(text),
         arrays_(arrays),
         size_(text.size()),
-        collection_(context.is_collection()) {
-    const u64 spare = size_ < mib && context.options().memory == 0 ? Context::memory_taken_for_granted
-                                                                   : context.spare_memory();
-    slice_ = std::clamp<u64>(spare / 8 / context.threads() / slice_bytes_per_entry, 256, longest_slice);
-    const u64 few_slices = slice_ * context.threads() * 4;
-    const bool fits = text.is_in_memory() || size_ + 9 * few_slices <= spare / 8 * 7;
-    window_ = context.allocate<u8>(text.is_in_memory() ? 0
-                                   : fits              ? size_
-                                                       : std::clamp<u64>(spare / 8, 1, 64 * mib));
-    block_ = std::min(size_, fits ? few_slices : std::max(slice_, spare / 4 * 3 / 10));
-    if (fits) whole_ = text.read(0, {window_.data(), size_});
-  }
+        collection_(context.is_collection()) {}
 
   void run() {
     context_.begin_phase("verify", size_);
+    const u64 threads = context_.threads();
+    const u64 spare = size_ < mib && context_.options().memory == 0 ? Context::memory_taken_for_granted
+                                                                    : context_.spare_memory();
+    const u64 bytes_per_entry = threads * bytes_of<u64>(Lists::count + 2 * slices_per_thread + 1);
+    slice_ = std::min(std::clamp<u64>(spare / 8 / bytes_per_entry, 256, longest_slice), size_);
+    const u64 group = std::min(size_, slice_ * threads * slices_per_thread);
+    lists_ = context_.allocate<u64>(threads * Lists::count * slice_);
+    lcp_ = context_.allocate<u64>(arrays_.lcp ? group : 0);
     count_symbols_and_check_separators();
-    const auto sa = context_.allocate<u64>(block_);
-    const auto before = context_.allocate<u8>(block_);
-    for (u64 first = 0; first < size_; first += block_) {
-      const u64 count = std::min(block_, size_ - first);
-      read_block(first, sa.span().first(count), before.data());
-      const u64 group = slice_ * context_.threads() * 4;
-      for (u64 at = 0; at < count; at += group)
-        check_slices(first + at, sa.span().subspan(at, std::min(group, count - at)), &before[at]);
+
+    const CheckedText text(context_, text_, counts_, spare / 8 * 7);
+    const auto sa = context_.allocate<u64>(
+        text.is_held() ? group : std::min(size_, std::max(slice_, spare / 4 * 3 / 10)));
+    const auto before = context_.allocate<u8>(sa.size());
+    for (u64 first = 0; first < size_; first += sa.size()) {
+      const auto block = sa.span().first(std::min(sa.size(), size_ - first));
+      read_block(first, block, before.data());
+      text.find_symbols_before(block, before.data());
+      for (u64 at = 0; at < block.size(); at += group) {
+        const u64 count = std::min(group, block.size() - at);
+        check_slices(first + at, block.subspan(at, count), &before[at]);
+        if (arrays_.passed) arrays_.passed(first + at + count);
+      }
     }
   }
 
  private:
   struct Slice {
+    u64 first;
+    std::span<const u64> sa;
+    std::span<u64> lcp;
+    const u8* before;
     std::array<u64, 256> count{};
     std::array<u64, 256> next{};   // slot in each bucket
     std::array<u64, 256> least{};  // lcp since the symbol last came, or in all the slice if it does not come
   };
+  // A thread's own, each as long as a slice.
+  struct Lists {
+    static constexpr u64 count = 3;
+    u64* sa;
+    u64* lcp;
+    u64* other;
+  };
+  using Places = std::array<u64, 257>;  // of each symbol in those
 
-  template <class F>
-  void for_each_window(const F& take) const {
-    if (!whole_.empty()) return take(0, whole_);
-    for (u64 first = 0; first < size_; first += window_.size())
-      take(first, text_.read(first, window_.span().first(std::min(window_.size(), size_ - first))));
+  Lists lists_of(u64 thread) const {
+    u64* const own = &lists_[thread * Lists::count * slice_];
+    return {own, own + slice_, own + 2 * slice_};
   }
 
-  void expect_entries(u64 first, std::span<const u64> sa, const u64* lcp, std::vector<u64>& found) const {
-    found.resize(sa.size());
-    arrays_.sa(first, found);
-    expect("suffix array", first, found, sa.data());
+  void expect_entries(u64 first, u64 count, const u64* sa, const u64* lcp, u64* found) const {
+    arrays_.sa(first, {found, count});
+    expect("suffix array", first, {found, count}, sa);
     if (!arrays_.lcp) return;
-    arrays_.lcp(first, found);
-    expect("LCP array", first, found, lcp);
+    arrays_.lcp(first, {found, count});
+    expect("LCP array", first, {found, count}, lcp);
   }
 
   void count_symbols_and_check_separators() {
-    std::array<u64, 256> counts{};
-    std::vector<u64> separators;
-    std::vector<u64> found;
-    const std::vector<u64> zeros(slice_);
-    u64 checked = 0;
-    const auto check_separators = [&] {
-      expect_entries(checked, separators, zeros.data(), found);
-      checked += separators.size();
-      separators.clear();
+    struct Piece {
+      std::array<std::array<u32, 256>, 4> counts;  // several, so that a run does not wait on one counter
+      std::vector<u64> separators;
     };
-    for_each_window([&](u64 first, std::span<const u8> symbols) {
-      std::mutex mutex;
-      for_each_range(context_, symbols.size(), [&](u64 begin, u64 end) {
-        std::array<u64, 256> own{};
-        for (u64 p = begin; p < end; ++p) ++own[symbols[p]];
-        const std::lock_guard lock(mutex);
-        for (unsigned c = 0; c < 256; ++c) counts[c] += own[c];
-      });
-      for (const u8* at = symbols.data(); collection_; ++at) {
-        at = static_cast<const u8*>(std::memchr(at, 0, symbols.data() + symbols.size() - at));
-        if (at == nullptr) break;
-        separators.push_back(first + (at - symbols.data()));
-        if (separators.size() == slice_) check_separators();
-      }
-      last_symbol_ = symbols.back();
-    });
-    check_separators();
-    for (unsigned c = 0; c < 256; ++c) bucket_begin_[c + 1] = bucket_begin_[c] + counts[c];
+    std::vector<Piece> pieces(u64{2} * context_.threads());
+    const Lists lists = lists_of(0);
+    std::fill_n(lists.lcp, slice_, 0);
+    for_each_in_order(
+        context_, divide_up(size_, checked_piece), pieces.size(),
+        [&](u64 task) {
+          Piece& piece = pieces[task % pieces.size()] = {};
+          const u64 first = task * checked_piece;
+          std::array<u8, checked_piece> buffer;
+          const auto symbols =
+              text_.read(first, std::span(buffer).first(std::min(checked_piece, size_ - first)));
+          for (u64 i = 0; i < symbols.size(); ++i) ++piece.counts[i % 4][symbols[i]];
+          const std::string_view bytes(reinterpret_cast<const char*>(symbols.data()), symbols.size());
+          for (u64 at = 0; collection_ && (at = bytes.find('\0', at)) != bytes.npos; ++at)
+            piece.separators.push_back(first + at);
+          if (first + symbols.size() == size_) last_symbol_ = symbols.back();
+        },
+        [&](u64 task) {
+          const Piece& piece = pieces[task % pieces.size()];
+          for (u64 i = 0; i < piece.separators.size(); i += slice_)
+            expect_entries(counts_[0] + i, std::min(slice_, piece.separators.size() - i),
+                           &piece.separators[i], lists.lcp, lists.other);
+          for (const auto& counts : piece.counts)
+            std::ranges::transform(counts_, counts, counts_.begin(), std::plus<u64>());
+        });
+    for (unsigned c = 0; c < 256; ++c) bucket_begin_[c + 1] = bucket_begin_[c] + counts_[c];
     std::copy_n(bucket_begin_.begin(), 256, next_.begin());
     if (collection_ && last_symbol_ != 0) throw CheckFailed("the collection does not end in a 0");
-    if (!collection_) expect_entries(next_[last_symbol_]++, std::array{size_ - 1}, zeros.data(), found);
+    const u64 last = size_ - 1;
+    if (!collection_) expect_entries(next_[last_symbol_]++, 1, &last, lists.lcp, lists.other);
+  }
+
+  void require_below_size(const char* array, u64 first, std::span<const u64> entries, const char* why) const {
+    u64 beyond = 0;
+    for (const u64 entry : entries) beyond += entry >= size_;
+    if (beyond == 0) return;
+    const auto found = std::ranges::find_if(entries, [&](u64 entry) { return entry >= size_; });
+    reject(array, first + (found - entries.begin()), *found, why);
   }
 
   void read_block(u64 first, std::span<u64> sa, u8* before) const {
     for_each_range(context_, sa.size(), [&](u64 begin, u64 end) {
       arrays_.sa(first + begin, sa.subspan(begin, end - begin));
-      for (u64 i = begin; i < end; ++i) {
-        if (sa[i] >= size_) reject("suffix array", first + i, sa[i], "beyond the text");
-        before[i] = last_symbol_;
-      }
-    });
-    for_each_window([&](u64 start, std::span<const u8> symbols) {
-      for_each_range(context_, sa.size(), [=](u64 begin, u64 end) {
-        const auto inside = [=](u64 i) { return sa[i] - 1 - start < symbols.size(); };
-        const auto address = [=](u64 i) { return &symbols[inside(i) ? sa[i] - 1 - start : 0]; };
-        for_each_prefetched(begin, end, address,
-                            [=](u64 i) { before[i] = *(inside(i) ? address(i) : before + i); });
-      });
+      require_below_size("suffix array", first + begin, sa.subspan(begin, end - begin), "beyond the text");
+      std::fill(before + begin, before + end, last_symbol_);
     });
   }
 
@@ -138,17 +152,13 @@ class Checker {
   }
 
   void check_slices(u64 first, std::span<const u64> sa, const u8* before) {
-    std::vector<Slice> slices(divide_up(sa.size(), slice_));
-    const auto for_each_slice = [&](auto member) {
-      for_each_task(context_, slices.size(), [&](u64 s) {
-        const u64 at = s * slice_;
-        vectorised([&] {
-          (this->*member)(slices[s], first + at, sa.subspan(at, std::min(slice_, sa.size() - at)),
-                          before + at);
-        });
-      });
-    };
-    for_each_slice(&Checker::measure);
+    std::vector<Slice> slices;
+    for (u64 at = 0; at < sa.size(); at += slice_) {
+      const u64 count = std::min(slice_, sa.size() - at);
+      slices.push_back({first + at, sa.subspan(at, count),
+                        lcp_.empty() ? lcp_.span() : lcp_.span().subspan(at, count), before + at});
+    }
+    for_each_task(context_, slices.size(), [&](u64 s) { vectorised([&] { measure(slices[s]); }); });
     for (Slice& slice : slices) {
       for (unsigned c = 0; c < 256; ++c) {
         slice.next[c] = std::exchange(next_[c], next_[c] + slice.count[c]);
@@ -159,18 +169,14 @@ class Checker {
             least_[c], slice.count[c] > 0 ? slice.least[c] : std::min(least_[c], slice.least[c]));
       }
     }
-    for_each_slice(&Checker::compare);
+    for_each_task(context_, slices.size(), [&](u64 s) { vectorised([&] { compare(slices[s]); }); });
     context_.advance(sa.size());
   }
 
-  std::vector<u64> read(const EntryReader& reader, u64 first, u64 count) const {
-    std::vector<u64> entries(reader ? count : 0);
-    if (reader) reader(first, entries);
-    return entries;
-  }
-
-  void measure(Slice& slice, u64 first, std::span<const u64> sa, const u8* before) const {
-    const std::vector<u64> lcp = read(arrays_.lcp, first, sa.size());
+  void measure(Slice& slice) const {
+    const auto [first, sa, lcp, before] = std::tuple(slice.first, slice.sa, slice.lcp, slice.before);
+    if (!lcp.empty()) arrays_.lcp(first, lcp);
+    require_below_size("LCP array", first, lcp, "longer than the text");
     u64 least = none;
     for (u64 i = sa.size(); i-- > 0;) {
       if (has_predecessor(sa[i], before[i]) && slice.count[before[i]]++ == 0) slice.least[before[i]] = least;
@@ -179,47 +185,88 @@ class Checker {
     for (unsigned c = 0; c < 256; ++c) {
       if (slice.count[c] == 0) slice.least[c] = least;
     }
-    const std::vector<u64> bwt = read(arrays_.bwt, first, sa.size());
+    if (!arrays_.bwt) return;
+    const std::span<u64> bwt(lists_of(context_.thread_index()).other, sa.size());
+    arrays_.bwt(first, bwt);
     for (u64 i = 0; i < bwt.size(); ++i) {
       if (bwt[i] != before[i])
         reject("BWT", first + i, bwt[i], "where the text has " + std::to_string(before[i]));
     }
   }
 
-  void compare(Slice& slice, u64 first, std::span<const u64> sa, const u8* before) const {
-    std::vector<u64> lcp = read(arrays_.lcp, first, sa.size());
-    std::vector<u64> expected_sa(sa.size());
-    std::vector<u64> expected_lcp(lcp.size());
-    std::array<u64, 257> begin{};
-    for (unsigned c = 0; c < 256; ++c) begin[c + 1] = begin[c] + slice.count[c];
-    std::array<u64, 257> at = begin;
-    // The entries so far that are less than all after them. The least since any point is among those.
-    std::vector<u32> minima(lcp.size());
-    u64 height = 0;
-    std::array<u64, 256> since{};
+  // Lists, by symbol, the entries that the slice calls for. least_since(c) is the least lcp that add() has
+  // been given since it was last asked for that symbol.
+  template <class Add, class Least>
+  void list_expected(const Slice& slice, Places at, const Lists lists, const Add& add,
+                     const Least& least_since) const {
+    const auto [sa, before] = std::pair(slice.sa, slice.before);
     for (u64 i = 0; i < sa.size(); ++i) {
-      if (!lcp.empty()) {
-        while (height > 0 && lcp[minima[height - 1]] >= lcp[i]) --height;
-        minima[height++] = static_cast<u32>(i);
-      }
-      const u8 c = before[i];
-      if (!has_predecessor(sa[i], c)) continue;
-      if (!lcp.empty()) {
-        const u64 least =
-            lcp[*std::lower_bound(minima.data(), minima.data() + height, std::exchange(since[c], i + 1))];
-        expected_lcp[at[c]] = at[c] > begin[c]                    ? least + 1
-                              : slice.next[c] == bucket_begin_[c] ? 0
-                                                                  : std::min(least, slice.least[c]) + 1;
-      }
-      expected_sa[at[c]++] = sa[i] - 1;
+      add(i);
+      if (!has_predecessor(sa[i], before[i])) continue;
+      const u64 place = at[before[i]]++;
+      lists.lcp[place] = least_since(before[i], i) + 1;
+      lists.sa[place] = sa[i] - 1;
     }
-    for (u64 i = 0; i < lcp.size(); ++i) {
-      if (lcp[i] >= size_) reject("LCP array", first + i, lcp[i], "longer than the text");
+  }
+
+  // With a lane for each symbol.
+  void list_for_few_symbols(const Slice& slice, const Places& begin, const Lists& lists) const {
+    using Lanes = u32 __attribute__((vector_size(sizeof(u32) * few_symbols)));
+    std::array<u8, 256> lane_of{};
+    std::array<Lanes, few_symbols> only{};
+    for (unsigned c = 0, lanes = 0; c < 256; ++c) {
+      if (slice.count[c] == 0) continue;
+      only[lanes][lanes] = ~u32{0};
+      lane_of[c] = static_cast<u8>(lanes++);
+    }
+    Lanes least = ~Lanes{};
+    list_expected(
+        slice, begin, lists,
+        [&, lcp = slice.lcp.data()](u64 i) {
+          const Lanes own = Lanes{} + static_cast<u32>(lcp[i]);
+          least = own < least ? own : least;
+        },
+        [&](u8 c, u64) -> u64 {
+          std::array<u32, few_symbols> singly;
+          std::memcpy(singly.data(), &least, sizeof least);
+          least |= only[lane_of[c]];
+          return singly[lane_of[c]];
+        });
+  }
+
+  // With a stack of the entries so far that are less than all after them. The least since any point is among
+  // those.
+  void list_for_many_symbols(const Slice& slice, const Places& begin, const Lists& lists) const {
+    const u64* const lcp = slice.lcp.data();
+    u64* top = lists.other;
+    std::array<u64, 256> since{};
+    list_expected(
+        slice, begin, lists,
+        [&](u64 i) {
+          while (top > lists.other && lcp[top[-1]] >= lcp[i]) --top;
+          *top++ = i;
+        },
+        [&](u8 c, u64 i) {
+          return lcp[*std::lower_bound(lists.other, top, std::exchange(since[c], i + 1))];
+        });
+  }
+
+  void compare(const Slice& slice) const {
+    const Lists lists = lists_of(context_.thread_index());
+    Places begin{};
+    for (unsigned c = 0; c < 256; ++c) begin[c + 1] = begin[c] + slice.count[c];
+    if (slice.lcp.empty()) {
+      list_expected(slice, begin, lists, [](u64) {}, [](u8, u64) { return u64{0}; });
+    } else if (size_ <= ~u32{0} && slice.count.size() - std::ranges::count(slice.count, 0) <= few_symbols) {
+      list_for_few_symbols(slice, begin, lists);
+    } else {
+      list_for_many_symbols(slice, begin, lists);
     }
     for (unsigned c = 0; c < 256; ++c) {
       if (slice.count[c] == 0) continue;
-      expect_entries(slice.next[c], std::span(expected_sa).subspan(begin[c], slice.count[c]),
-                     arrays_.lcp ? &expected_lcp[begin[c]] : nullptr, lcp);
+      u64& first_lcp = lists.lcp[begin[c]];
+      first_lcp = slice.next[c] == bucket_begin_[c] ? 0 : std::min(first_lcp - 1, slice.least[c]) + 1;
+      expect_entries(slice.next[c], slice.count[c], lists.sa + begin[c], &first_lcp, lists.other);
     }
   }
 
@@ -228,10 +275,10 @@ class Checker {
   const StoredArrays& arrays_;
   u64 size_;
   bool collection_;
-  u64 slice_;
-  u64 block_;
-  Buffer<u8> window_;
-  std::span<const u8> whole_;
+  u64 slice_ = 0;
+  Buffer<u64> lists_;
+  Buffer<u64> lcp_;  // of the slices in hand
+  std::array<u64, 256> counts_{};
   u8 last_symbol_ = 0;
   std::array<u64, 257> bucket_begin_{};
   std::array<u64, 256> next_{};

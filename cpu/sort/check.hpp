@@ -15,6 +15,7 @@ struct StoredArrays {
   EntryReader sa;
   EntryReader lcp;  // may be empty, as may bwt
   EntryReader bwt;
+  std::function<void(u64)> passed{};  // is told, now and then, how many rows have been read in order
 };
 
 // Stays within the context's budget: a text that does not fit is read in several sweeps.
