@@ -27,8 +27,12 @@ class Merger {
 
  private:
   void merge_lcp() const {
-    merge(Section::lcp,
-          [&](u64 i) { return gaps_[i] > 0 ? placement_.below[addition_.sa[i]] : addition_.lcp[i]; });
+    merge(Section::lcp, [&](u64 i) {
+      const u64 coming = addition_.sa[std::min(i + prefetch_distance, size_ - 1)];
+      prefetch(&placement_.below[coming]);
+      prefetch(&placement_.above[coming]);
+      return gaps_[i] > 0 ? placement_.below[addition_.sa[i]] : addition_.lcp[i];
+    });
   }
 
   // new_entry(i) is that of new suffix i. Old entries stay as they are, but for an lcp that follows a new

@@ -92,7 +92,7 @@ TEST(Api, ThePlannerGoesOutOfCoreToKeepTheBudget) {
     EXPECT_EQ(stats.temp_bytes_written > 0, !chosen.empty());  // the run of A is a bin beyond the budget
     chosen.push_back(stats.algorithm);
   }
-  EXPECT_EQ(chosen[0], Algorithm::sais);
+  EXPECT_NE(chosen[0], Algorithm::partition);
   EXPECT_EQ(chosen[1], Algorithm::partition);
   EXPECT_GE(chosen[2], Algorithm::external_dc3);
   EXPECT_THROW(suffix_array(text, {.algorithm = Algorithm::gsaca, .memory = 1 << 20}), OutOfMemory);

@@ -52,9 +52,9 @@ u64 spacing_for(const Job& job) {
 template <Device device>
 Need need(const Job& job) {
   constexpr double rate_of_the_parse = 14;
-  constexpr double rate_of_the_walk = 40;  // for each symbol of the dictionary, as is the next
+  constexpr double rate_of_the_walk = 90;  // for each symbol of the dictionary, as is the next
   constexpr double rate_of_a_separator = 2000;
-  const double rate_of_the_sort = device == Device::cuda ? 5 : job.packing->alphabet.bits == 2 ? 45 : 70;
+  const double rate_of_the_sort = device == Device::cuda ? 5 : job.packing->alphabet.bits == 2 ? 50 : 90;
   const u64 spacing = spacing_for(job);
   const double rate =
       rate_of_the_parse + distinct_share(job, spacing) * (rate_of_the_walk + rate_of_the_sort) +
