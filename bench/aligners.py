@@ -174,6 +174,19 @@ def same_bytes(folder: Path) -> None:
         list(pool.map(compare, [number for number, job in enumerate(jobs) if shutil.which(job[2][0])]))
 
 
+def wide(folder: Path) -> None:
+    """minibwa's files for a genome of over 2^31 symbols with both strands. Needs 22 GB of memory."""
+    synthesize(1_080_000_000, folder / "genome.fa")
+    words = _words("minibwa index -t {threads} {fasta} x", fasta=folder / "genome.fa")
+    header("A synthetic 1.08 Gbp genome, the same bytes", "Program", "Seconds", "Peak, MiB")
+    found = []
+    for name, command in ("gpusa", [GPUSA, *words, "--device", "cpu"]), ("minibwa", words):
+        run = _run_in(folder / "index", list(map(str, command)))
+        found.append(_digests(folder / "index"))
+        require(found[-1] == found[0], "minibwa's files differ")
+        row(name, f"{run.seconds:.0f}", f"{run.peak_bytes / MIB:.0f}")
+
+
 def _draw_reads(fasta: Path, count: int, path: Path) -> None:
     """Each is named after its record and its position, from 1."""
     draw, share = random.Random(1), count / fasta.stat().st_size

@@ -77,9 +77,9 @@ def lcp(_: Path) -> None:
     header(
         "Seconds for the suffix and LCP arrays",
         "Input",
-        "`auto`",
-        "libsais",
-        "`auto` / libsais",
+        "gpusa, s",
+        "libsais, s",
+        "Times as fast",
     )
     for name, target in (("chrx", 3.0), ("pangenome", 3.0), ("english", 1.5)):
         results = race(inputs.text(name), ["auto+lcp", "libsais+lcp"])
@@ -121,12 +121,12 @@ def scaling(folder: Path) -> None:
         per_symbol.append(1e9 * race(folder / "flat", ["auto"], rounds=2)["auto"]["seconds"] / bases)
         row(f"ns a symbol, {bases // 10**6} M of synthetic genome", f"{per_symbol[-1]:.1f}")
     row("Growth of the time a symbol", against(per_symbol[1] / per_symbol[0], 1.5, at_most=True))
-    for engine, name, target in (("auto", "chrx", 1.8), ("sais", "english", None)):
+    for engine, name, target in (("auto", "chrx", 1.8), ("auto", "english", None), ("sais", "english", None)):
         one, two = race(inputs.text(name), [f"{engine}:1", f"{engine}:2"], rounds=5).values()
         row(f"`{engine}` on `{name}`: two threads / one", against(one["seconds"] / two["seconds"], target))
         row(
-            f"`{engine}` on `{name}`: serial share of one thread's time",
-            f"{100 * two['serial_seconds'] / one['seconds']:.1f} %",
+            f"`{engine}` on `{name}`: serial share of one thread's time, %",
+            f"{100 * two['serial_seconds'] / one['seconds']:.1f}",
         )
 
 

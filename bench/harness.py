@@ -26,6 +26,7 @@ Command = Sequence[str | Path]
 class Run:
     seconds: float
     peak_bytes: int
+    processor_seconds: float
     stats: dict[str, Any]
 
 
@@ -37,18 +38,28 @@ def timed(command: Command, output: Path | None = None, rounds: int = 1) -> Run:
         with tempfile.NamedTemporaryFile("r") as peak, open(output or os.devnull, "wb") as out:
             start = time.perf_counter()
             result = subprocess.run(
-                ["/usr/bin/time", "-f%M", "-o", peak.name, *command],
+                ["/usr/bin/time", "-f%M %U %S", "-o", peak.name, *command],
                 stdout=out,
                 stderr=subprocess.PIPE,
                 check=False,
             )
             if result.returncode != 0:
                 raise RuntimeError(f"{command}: {result.stderr.decode()}")
-            runs.append(Run(time.perf_counter() - start, 1024 * int(peak.read()), {}))
-    return Run(min(run.seconds for run in runs), max(run.peak_bytes for run in runs), {})
+            kilobytes, user, system = map(float, peak.read().split())
+            runs.append(Run(time.perf_counter() - start, 1024 * int(kilobytes), user + system, {}))
+    return best_of(runs)
 
 
-def build(*arguments: str | Path, rounds: int = 1, prefix: Command = ()) -> Run:
+def best_of(runs: Sequence[Run]) -> Run:
+    return Run(
+        min(run.seconds for run in runs),
+        max(run.peak_bytes for run in runs),
+        min(run.processor_seconds for run in runs),
+        runs[0].stats,
+    )
+
+
+def build(*arguments: str | Path, rounds: int = 1, prefix: Command = (), threads: str = THREADS) -> Run:
     """Times a gpusa command that takes the build options."""
     with tempfile.TemporaryDirectory() as folder:
         run = timed(
@@ -57,7 +68,7 @@ def build(*arguments: str | Path, rounds: int = 1, prefix: Command = ()) -> Run:
                 GPUSA,
                 *arguments,
                 "--threads",
-                THREADS,
+                threads,
                 "--device",
                 "cpu",
                 "--stats",

@@ -1,4 +1,4 @@
-"""Whole processes within a memory budget, and on several ranks."""
+"""Whole processes on texts beyond the memory, and on several ranks."""
 
 import json
 import random
@@ -12,6 +12,7 @@ from harness import (
     BUILD,
     GPUSA,
     MIB,
+    THREADS,
     Command,
     Run,
     against,
@@ -36,61 +37,35 @@ def _entry_bytes(index: Path) -> int:
     return int(json.loads(subprocess.check_output([GPUSA, "info", index, "--json"]))["entry_bytes"])
 
 
-def streaming(folder: Path) -> None:
-    """`chrx` with LCP in 96M, beside GenomeTools."""
-    header("`chrx` from its gzipped FASTA, with LCP", "Program", "Seconds", "Peak MiB", "Ratio of times")
-    fasta = inputs.fasta("chrx")
-    free = build("build", fasta, "--lcp", "-o", folder / "free.gsa", rounds=3)
-    tight = build("build", fasta, "--lcp", "-o", folder / "tight.gsa", "--memory", "96M", rounds=3)
-    timed([GPUSA, "verify", folder / "free.gsa"])
-    require(digest(folder / "free.gsa") == digest(folder / "tight.gsa"), "the index depends on the budget")
-    _row("`gpusa build`", free)
-    _row(
-        "`gpusa build --memory 96M`",
-        tight,
-        against(tight.seconds / free.seconds, 2, at_most=True) + " to no limit",
-    )
-    peer = timed(
-        [
-            "gt",
-            "suffixerator",
-            "-db",
-            fasta,
-            "-dna",
-            "-suf",
-            "-lcp",
-            "-tis",
-            "-memlimit",
-            "64MB",
-            "-indexname",
-            folder / "gt",
-        ]
-    )
-    _row("`gt suffixerator -memlimit 64MB`", peer, against(peer.seconds / tight.seconds, 5) + " to 96M")
-
-
 def human(folder: Path) -> None:
-    """A synthetic 3.1 Gbp genome in 4G and in 2G. Needs 40 GB of disk."""
+    """A synthetic 3.1 Gbp genome with LCP in 4G, and without in 2G. Needs 40 GB of disk."""
     header(
         "A synthetic 3.1 Gbp genome",
-        "Command",
-        "Seconds",
-        "Peak MiB",
-        "Symbols a second / `chrx`'s with no limit",
+        *(
+            "Options",
+            "`build`, s",
+            "Its peak, MiB",
+            "Its speed over `chrx`'s",
+            "`verify`, s",
+            "Its peak, MiB",
+            "Its time over the build's",
+        ),
     )
-    chrx = build("build", inputs.fasta("chrx"), "-o", folder / "a.gsa", rounds=5)
-    _row("`build` of `chrx`, no limit", chrx)
+    index = folder / "a.gsa"
     synthesize(3_100_000_000, folder / "genome.fa")
-    for memory, target in (("4G", 0.5), ("2G", None)):
-        run = build("build", folder / "genome.fa", "-o", folder / "a.gsa", "--memory", memory)
-        require(_entry_bytes(folder / "a.gsa") == 4, "the width of the entries")
-        _row(
-            f"`build --memory {memory}`",
-            run,
+    for extras, memory, target in ((["--lcp"], "4G", 0.85), ([], "2G", 0.7)):
+        chrx = build("build", inputs.plain_fasta("chrx"), "-o", index, *extras, rounds=3)
+        run = build("build", folder / "genome.fa", "-o", index, *extras, "--memory", memory)
+        require(_entry_bytes(index) == 4, "the width of the entries")
+        check = timed([GPUSA, "verify", index, "--memory", memory, "--threads", THREADS])
+        row(
+            f"`{' '.join([*extras, '--memory', memory])}`",
+            *(f"{run.seconds:.0f}", f"{run.peak_bytes / MIB:.0f}"),
             against(run.stats["symbols"] / run.seconds / (chrx.stats["symbols"] / chrx.seconds), target),
+            *(f"{check.seconds:.0f}", f"{check.peak_bytes / MIB:.0f}"),
+            against(check.seconds / run.seconds, 0.5, at_most=True),
         )
-        _row(f"`verify --memory {memory}`", timed([GPUSA, "verify", folder / "a.gsa", "--memory", memory]))
-        (folder / "a.gsa").unlink()
+        index.unlink()
 
 
 def wide(folder: Path) -> None:
@@ -123,16 +98,13 @@ def external(folder: Path) -> None:
         "Quadrupling": ["external-doubling"],
         "DC3": ["external-dc3"],
     }
-    # sort(30n) + scan(6n) in words of 4 bytes, where a sort writes and reads each word once.
-    bound = 4 * (2 * 30 + 6)
     header(
-        "In 64M: seconds, temporary I/O in bytes a symbol, and peak MiB", "Input", *variants, "DC3's bound"
+        "`gpusa sa --memory 64M`", "Input", "Method", "Seconds", "Temporary I/O, bytes a symbol", "Peak, MiB"
     )
     for name in ("random2", "chrx", "english", "source"):
         text = inputs.text(name)
         expected = reference_digest(text, folder)
-        cells = []
-        for flags in variants.values():
+        for method, flags in variants.items():
             run = build(
                 "sa",
                 text,
@@ -148,8 +120,7 @@ def external(folder: Path) -> None:
             )
             require(digest(folder / "sa") == expected, f"{flags} on {name}")
             traffic = (run.stats["temp_bytes_written"] + run.stats["temp_bytes_read"]) / run.stats["symbols"]
-            cells.append(f"{run.seconds:.0f}, {traffic:.0f}, {run.peak_bytes / MIB:.0f}")
-        row(f"`{name}`", *cells, bound)
+            row(f"`{name}`", method, f"{run.seconds:.0f}", f"{traffic:.0f}", f"{run.peak_bytes / MIB:.0f}")
 
 
 def psascan(folder: Path) -> None:

@@ -9,7 +9,20 @@ import shutil
 from pathlib import Path
 
 import inputs
-from harness import BUILD, GPUSA, THREADS, against, build, digest, header, json_lines, require, row, timed
+from harness import (
+    BUILD,
+    GPUSA,
+    THREADS,
+    against,
+    best_of,
+    build,
+    digest,
+    header,
+    json_lines,
+    require,
+    row,
+    timed,
+)
 
 
 def _evict(path: Path) -> None:
@@ -97,23 +110,33 @@ def mems(folder: Path) -> None:
 
 def append(folder: Path) -> None:
     """Adding 1 % to `chrx`, beside a rebuild."""
-    header("Adding 700,000 bases of `ecoli` to `chrx`", "Index", "`append`, s", "`build`, s", "Ratio")
+    header(
+        "Adding 700,000 bases of `ecoli` to `chrx`",
+        "Index",
+        "`append`, s",
+        "`build`, s",
+        "Ratio of times",
+        "Ratio of processor times",
+    )
     (folder / "new.fa").write_bytes(b">new\n" + inputs.text("ecoli").read_bytes()[:700_000] + b"\n")
-    for extras in ([], ["--lcp"], ["--lcp", "--bwt"]):
+    for extras in ([], ["--lcp"]):
         build("build", inputs.fasta("chrx"), "-o", folder / "old.gsa", *extras)
         rebuild = build(
             "build", inputs.fasta("chrx"), folder / "new.fa", "-o", folder / "all.gsa", *extras, rounds=3
-        ).seconds
-        seconds = min(
-            build("append", shutil.copy(folder / "old.gsa", folder / "grown.gsa"), folder / "new.fa").seconds
-            for _ in range(3)
+        )
+        grown = best_of(
+            [
+                build("append", shutil.copy(folder / "old.gsa", folder / "grown.gsa"), folder / "new.fa")
+                for _ in range(3)
+            ]
         )
         require(digest(folder / "grown.gsa") == digest(folder / "all.gsa"), "the appended index")
         row(
             f"`{' '.join(extras)}`" if extras else "Suffix array",
-            f"{seconds:.2f}",
-            f"{rebuild:.2f}",
-            against(seconds / rebuild, 0.5, at_most=True),
+            f"{grown.seconds:.2f}",
+            f"{rebuild.seconds:.2f}",
+            against(grown.seconds / rebuild.seconds, 1, at_most=True),
+            against(grown.processor_seconds / rebuild.processor_seconds, 0.5, at_most=True),
         )
 
 

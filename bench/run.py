@@ -6,6 +6,8 @@ from pathlib import Path
 
 import aligners
 import arrays
+import budgets
+import from_python
 import gpu
 import inputs
 import out_of_core
@@ -18,7 +20,12 @@ BENCHMARKS = {
     "small": arrays.small,
     "scaling": arrays.scaling,
     "engines": arrays.engines,
-    "streaming": out_of_core.streaming,
+    "python": from_python.module,
+    "peers": budgets.peers,
+    "budgets": budgets.collections,
+    "tokens": budgets.tokens,
+    "haplotypes": budgets.haplotypes,
+    "serial": budgets.serial,
     "human": out_of_core.human,
     "wide": out_of_core.wide,
     "reads": out_of_core.reads,
@@ -32,6 +39,7 @@ BENCHMARKS = {
     "formats": reading.formats,
     "aligners": aligners.race,
     "same-bytes": aligners.same_bytes,
+    "aligners-wide": aligners.wide,
     "aligners-human": aligners.human,
     "gpu": gpu.timings,
     "gpu-shares": gpu.shares,
