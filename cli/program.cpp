@@ -96,6 +96,7 @@ void write_stats(const std::string& path, const Stats& stats) {
                                     {"records", stats.records},
                                     {"partitions", stats.partitions},
                                     {"seconds", seconds},
+                                    {"serial_seconds", stats.serial_seconds},
                                     {"peak_rss_bytes", own_bytes("VmHWM:")},
                                     {"peak_device_bytes", stats.peak_device_bytes},
                                     {"temp_bytes_written", stats.temp_bytes_written},
@@ -231,18 +232,10 @@ void Invocation::add_build_options(CLI::App& command) {
     algorithms.emplace_back(to_string(static_cast<Algorithm>(i)), static_cast<Algorithm>(i));
   add_choice(command, "--algorithm", options.algorithm, algorithms, "The engine (default: auto)");
   add_means(command);
-  add_choice(command, "--format", inputs.format,
-             {{"auto", Format::automatic},
-              {"fasta", Format::fasta},
-              {"fastq", Format::fastq},
-              {"genbank", Format::genbank},
-              {"embl", Format::embl},
-              {"2bit", Format::two_bit},
-              {"gff3", Format::gff3},
-              {"gfa", Format::gfa},
-              {"sam", Format::sam},
-              {"bam", Format::bam},
-              {"raw", Format::raw}},
+  std::vector<std::pair<std::string, Format>> formats;
+  for (int i = 0; i <= static_cast<int>(Format::sam); ++i)
+    formats.emplace_back(to_string(static_cast<Format>(i)), static_cast<Format>(i));
+  add_choice(command, "--format", inputs.format, formats,
              "auto decides by content; raw takes the bytes as they are");
   add_choice(command, "--arity", options.arity, {{"2", 2U}, {"4", 4U}}, "Of external-doubling (default: 4)");
   add_choice(command, "--lcp-method", options.lcp_method,

@@ -8,14 +8,6 @@ namespace {
 
 using namespace detail;
 
-int device_of(const void* pointer) {
-  cudaPointerAttributes attributes{};
-  check_cuda(cudaPointerGetAttributes(&attributes, pointer), "examine a pointer");
-  if (attributes.type != cudaMemoryTypeDevice && attributes.type != cudaMemoryTypeManaged)
-    throw InvalidArgument("an argument is not in device memory");
-  return attributes.device;
-}
-
 // Calls work(queue, text) on the text's device.
 template <class F>
 void run(DeviceText text, std::initializer_list<const void*> others, Scratch scratch, cudaStream_t stream,
@@ -41,11 +33,28 @@ PrimitiveAlgorithm primitive_of(Algorithm algorithm) {
 
 }  // namespace
 
+int device_of(const void* pointer) {
+  cudaPointerAttributes attributes{};
+  check_cuda(cudaPointerGetAttributes(&attributes, pointer), "examine a pointer");
+  if (attributes.type != cudaMemoryTypeDevice && attributes.type != cudaMemoryTypeManaged)
+    throw InvalidArgument("an argument is not in device memory");
+  return attributes.device;
+}
+
+void wait_for(CUstream_st* stream, int device) {
+  const DeviceScope scope(device);
+  check_cuda(cudaStreamSynchronize(stream), "wait for a stream");
+}
+
 std::size_t workspace_bytes(std::size_t size, Algorithm algorithm) {
   return detail::workspace_bytes<u32>(primitive_of(algorithm), size);
 }
 
 Workspace::Workspace(std::size_t bytes) : scratch_{allocate_on_device(bytes).release(), bytes} {}
+Workspace::Workspace(std::size_t bytes, int device) {
+  const DeviceScope scope(device);
+  scratch_ = {allocate_on_device(bytes).release(), bytes};
+}
 Workspace::~Workspace() { const DeviceMemory owner(scratch_.memory); }
 
 void build_suffix_array(DeviceText text, u32* sa, Scratch scratch, CUstream_st* stream, Algorithm algorithm) {

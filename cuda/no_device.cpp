@@ -34,6 +34,9 @@ namespace cuda {
 
 std::size_t workspace_bytes(std::size_t, Algorithm) { refuse(); }
 Workspace::Workspace(std::size_t) { refuse(); }
+Workspace::Workspace(std::size_t, int) { refuse(); }
+int device_of(const void*) { refuse(); }
+void wait_for(CUstream_st*, int) { refuse(); }
 Workspace::~Workspace() { scratch_ = {}; }
 void build_suffix_array(DeviceText, std::uint32_t*, Scratch, CUstream_st*, Algorithm) { refuse(); }
 void build_lcp_array(DeviceText, const std::uint32_t*, std::uint32_t*, Scratch, CUstream_st*) { refuse(); }

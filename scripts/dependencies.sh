@@ -8,12 +8,13 @@ for purpose in "$@"; do
     build) packages+=(g++ cmake make ninja-build pkg-config libtbb-dev libarchive-dev libbz2-dev libdeflate-dev
       libisal-dev liblzma-dev libzstd-dev libxxhash-dev libcli11-dev nlohmann-json3-dev) ;;
     mpi) packages+=(libopenmpi-dev openmpi-bin) ;;
+    python) packages+=(python3-dev python3-venv git) ;;
     deb) packages+=(dpkg-dev file) ;;
     test) packages+=(libgtest-dev librapidcheck-dev libdivsufsort-dev python3-pytest python3-numpy time git zstd tabix
       samtools seqkit bedtools mummer genometools snakemake bwa bowtie2 rna-star) ;;
     bench) packages+=(libdivsufsort-dev python3 python3-venv time mummer genometools bwa bowtie2 rna-star tabix) ;;
     lint) packages+=(clang libclang-rt-dev shellcheck python3-venv) ;;
-    *) echo "usage: $0 build|mpi|deb|test|bench|lint..." >&2 && exit 2 ;;
+    *) echo "usage: $0 build|mpi|python|deb|test|bench|lint..." >&2 && exit 2 ;;
   esac
 done
 

@@ -1,4 +1,4 @@
-"""Checks that includes point one way, as docs/engines.md lays out."""
+"""Checks that includes point one way, as docs/contributing.md lays out."""
 
 import re
 import subprocess

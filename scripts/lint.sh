@@ -5,10 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/dependencies.sh lint
-tools=${XDG_CACHE_HOME:-$HOME/.cache}/gpusa/linters
-[[ -x $tools/bin/pip ]] || /usr/bin/python3 -m venv "$tools"
-"$tools/bin/pip" install --quiet --disable-pip-version-check -r scripts/linters.txt
-PATH=$tools/bin:$PATH
+PATH=$(scripts/environment.sh linters)/bin:$PATH
 
 sources() { git ls-files --cached --others --exclude-standard -- "$@"; }
 mapfile -t code < <(sources '*.cpp' '*.hpp' '*.c' '*.h' '*.cu' '*.cuh')
@@ -20,7 +17,7 @@ fi
 clang-format --dry-run -Werror "${code[@]}"
 ruff format --check --quiet
 ruff check --quiet
-mypy bench examples scripts
+mypy bench examples scripts python
 sources '*.sh' '*.bash' '*.sbatch' .ci/run | xargs shellcheck
 python scripts/layers.py
 python scripts/tidy.py build-test

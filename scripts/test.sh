@@ -4,7 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/dependencies.sh build mpi deb test
-cmake --preset test -G Ninja "$@"
+scripts/dependencies.sh build mpi deb python test
+python=$(scripts/environment.sh testers)/bin/python
+cmake --preset test -G Ninja -DGPUSA_PYTHON=ON -DPython_EXECUTABLE="$python" "$@"
 cmake --build build-test --parallel "$(nproc)"
 ctest --test-dir build-test --parallel "$(nproc)" --output-on-failure --no-tests=error

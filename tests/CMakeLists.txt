@@ -101,3 +101,21 @@ if(TARGET gpusa_cli)
   endforeach()
   set_tests_properties(cli.test_devices cli.test_packages PROPERTIES COST 2)
 endif()
+
+if(TARGET gpusa_python AND TARGET gpusa_cli)
+  function(add_python_test name)
+    add_test(NAME python.${name} COMMAND ${Python_EXECUTABLE} -B -m pytest -q -rs -p no:cacheprovider ${ARGN})
+    set_tests_properties(python.${name} PROPERTIES TIMEOUT 600
+                         ENVIRONMENT "GPUSA_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+  endfunction()
+  add_python_test(host ${CMAKE_CURRENT_SOURCE_DIR}/python)
+
+  if(TARGET gpusa-sim AND BUILD_SHARED_LIBS)
+    # The library once more, on the interpreter. It is loaded first, and so takes the module's calls.
+    gpusa_add_library(gpusa_simulated simulated LINK gpusa_file_objects ${under_test})
+    link_interpreter(gpusa_simulated)
+    add_python_test(device ${CMAKE_CURRENT_SOURCE_DIR}/python/test_device_arrays.py)
+    set_property(TEST python.device APPEND PROPERTY ENVIRONMENT PTXSIM_RACES=1 PTXSIM_DEVICES=2
+                 LD_PRELOAD=$<TARGET_FILE:gpusa_simulated> GPUSA_INTERPRETER=$<TARGET_FILE:ptxsim>)
+  endif()
+endif()

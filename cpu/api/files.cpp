@@ -103,12 +103,17 @@ void verify_index(const std::string& index, const Options& options) {
   });
 }
 
+std::string_view to_string(Format format) {
+  constexpr std::array<std::string_view, 11> names{"auto", "fasta", "fastq", "bam", "raw", "genbank",
+                                                   "embl", "2bit",  "gff3",  "gfa", "sam"};
+  return names.at(static_cast<std::size_t>(format));
+}
+
 void export_array(const std::string& index, Array array, const ArrayFile& output, const Options& options) {
   Context::run(options, 0, [&](Context& context) {
     const File file = File::open_to_read(index);
     const IndexFile stored(file);
-    const Section section = std::array{Section::sa, Section::lcp, Section::bwt, Section::text}.at(
-        static_cast<std::size_t>(array));
+    const Section section = section_of(array);
     stored.require(section);
     if (file.is_same_as(output.path == "-" ? "/dev/stdout" : output.path))
       throw InputError(index + ": is both the index and the output. Give the output another name.");

@@ -97,6 +97,14 @@ u8 Index::bwt(u64 slot) const {
   return read_checked(*index_, [&] { return index_->bwt(slot); });
 }
 
+std::span<const u8> Index::bytes(Array array) const {
+  const Section section = section_of(array);
+  index_->stored.require(section);
+  index_->check_unchanged();
+  index_->expect_lookups(index_->size);
+  return {index_->address(section, 0), index_->stored.layout[section].bytes};
+}
+
 u64 Index::count(std::string_view pattern, const SearchOptions& options) const {
   check_search_options(*index_, options);
   u64 count = 0;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <array>
-#include <gpusa/sink.hpp>
+#include <gpusa/files.hpp>
 
 #include "cpu/index/prefix_table.hpp"
 #include "cpu/platform/file.hpp"
@@ -20,6 +20,11 @@ inline constexpr std::array all_sections{Section::text,  Section::record_ends,  
                                          Section::lcp,   Section::bwt};
 
 const char* name_of(Section section);
+
+inline Section section_of(Array array) {
+  return std::array{Section::sa, Section::lcp, Section::bwt, Section::text}.at(
+      static_cast<std::size_t>(array));
+}
 
 // Everything else in the file follows from these.
 struct Description {

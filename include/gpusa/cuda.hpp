@@ -40,10 +40,18 @@ struct Scratch {
 // or dc3.
 GPUSA_API std::size_t workspace_bytes(std::size_t size, Algorithm algorithm = Algorithm::automatic);
 
-// Scratch that owns its memory, on the current device. Making and destroying one may wait for the device.
+// Throws InvalidArgument unless the pointer is to a device's memory.
+GPUSA_API int device_of(const void* pointer);
+
+// Until the work of that device's stream is done.
+GPUSA_API void wait_for(CUstream_st* stream, int device);
+
+// Scratch that owns its memory, on the current device or another. Making and destroying one may wait for the
+// device.
 class GPUSA_API Workspace {
  public:
   explicit Workspace(std::size_t bytes);
+  Workspace(std::size_t bytes, int device);
   ~Workspace();
   Workspace(const Workspace&) = delete;
   Workspace& operator=(const Workspace&) = delete;

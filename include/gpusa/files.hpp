@@ -22,8 +22,7 @@ inline constexpr std::uint64_t max_records = (std::uint64_t{1} << 32) - 2;
 
 enum class Format {
   // By content, after undoing compression and opening zip and tar archives. A known format that holds no
-  // plain
-  // sequences is refused, and anything else is a raw text.
+  // plain sequences is refused, and anything else is a raw text.
   automatic,
   fasta,
   fastq,
@@ -36,6 +35,9 @@ enum class Format {
   gfa,
   sam,
 };
+
+// The spelling on the command line, such as "2bit".
+GPUSA_API std::string_view to_string(Format format);
 
 // Sequence files give one collection, and raw files one text, end to end.
 struct Inputs {

@@ -19,6 +19,8 @@ namespace detail {
 class MappedIndex;
 }  // namespace detail
 
+enum class Array;  // see files.hpp
+
 struct IndexInfo {
   unsigned format_version = 0;
   TextKind kind = TextKind::raw;
@@ -130,6 +132,8 @@ class GPUSA_API Index {
   std::uint64_t sa(std::uint64_t slot) const;
   std::uint64_t lcp(std::uint64_t slot) const;
   std::uint8_t bwt(std::uint64_t slot) const;
+  // A whole array as it is stored: little-endian, with info().entry_bytes an entry. No entry is checked.
+  std::span<const std::uint8_t> bytes(Array array) const;
   // Throws if the file has been cut or written to. If not, all that was read from it before is right.
   void check_unchanged() const;
 
