@@ -43,7 +43,7 @@ def peers(folder: Path) -> None:
     for flags in ([], ["--memory", "64M"]):
         runs[" ".join(["gpusa", *flags])] = build("sa", text, "--format", "raw", "-o", out, *flags, rounds=3)
         require(digest(out) == expected, f"gpusa {flags}")
-    options = ["-dna", "-suf", "-memlimit", "64MB", "-indexname", folder / "gt"]
+    options: Command = ["-dna", "-suf", "-memlimit", "64MB", "-indexname", folder / "gt"]
     runs["GenomeTools"] = timed(["gt", "suffixerator", "-db", inputs.plain_fasta("chrx"), *options])
     for name, run in runs.items():
         row(name, *_cells(run))

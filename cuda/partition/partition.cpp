@@ -4,8 +4,7 @@
 //   1. Upload the text, and rank its difference-cover sample (sample.cu).
 //   2. Cut the suffixes at sorted probes, and count them between the cuts (scan.cu).
 //   3. For each partition: scan the text for its items (scan.cu); radix sort them and finish the ties
-//   (ties.cu);
-//      write and check its rows (rows.cu).
+//      (ties.cu); write and check its rows (rows.cu).
 //   4. Download those rows while the device sorts its next partition.
 //
 // From step 3 on the host only queues work and takes rows: it waits for nothing else.

@@ -36,7 +36,7 @@ class Options(TypedDict, total=False):
     force: bool
     """An output may replace a file that holds sequences."""
     progress: Callable[[str, float], object] | None
-    """Takes the phase and the fraction of it that is done, on the caller's thread. What it raises ends the call."""
+    """Takes the phase and its finished fraction, on the caller's thread. What it raises ends the call."""
 
 
 class Stats(NamedTuple):

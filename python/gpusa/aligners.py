@@ -87,7 +87,7 @@ def build_star_index(
 ) -> Stats:
     """As `STAR --runMode genomeGenerate`.
 
-    `junctions` is its --sjdbFileChrStartEnd, and `most_junctions` its --limitSjdbInsertNsj. The arguments from
+    `junctions` is its --sjdbFileChrStartEnd, and `most_junctions` its --limitSjdbInsertNsj. Those from
     `exon_feature` on are its --sjdbGTF flags.
     """
     return Call(options).build(
@@ -123,7 +123,7 @@ def build_ropebwt3_index(
     format: str = "auto",
     **options: Unpack[Options],
 ) -> Stats:
-    """As `ropebwt3 build`: `fmd` is its -d, `lines` its -L, the orders its -s and -r, and `earlier` its -i."""
+    """As `ropebwt3 build`: `fmd` is its -d, `lines` its -L, the orders -s and -r, and `earlier` its -i."""
     return Call(options).build(
         _native.ropebwt3,
         *_arguments.inputs(inputs, format),

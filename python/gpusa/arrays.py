@@ -1,6 +1,6 @@
 """Suffix arrays and their companions, in memory.
 
-A text is bytes, anything else with the buffer protocol, or a one-dimensional array of uint8, uint16 or uint32.
+A text is bytes, any other buffer, or a one-dimensional array of uint8, uint16 or uint32.
 It is not copied unless it is strided, unaligned or big-endian, and must not change during the call. With
 `collection=True` it is records that each end in a 0, and nothing matches across them.
 """
@@ -83,7 +83,7 @@ def _derive(function: Callable[..., None], call: Call, text: object, sa: object)
 
 
 @overload
-def suffix_array(
+def suffix_array(  # type: ignore[overload-overlap]  # only the device that it names tells
     text: Text,
     *,
     collection: bool = ...,
@@ -130,7 +130,7 @@ def suffix_and_lcp_arrays(
 
 
 @overload
-def lcp_array(
+def lcp_array(  # type: ignore[overload-overlap]
     text: Text, sa: NDArray[Any], *, collection: bool = ..., **options: Unpack[Options]
 ) -> Entries: ...
 @overload

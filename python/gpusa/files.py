@@ -57,7 +57,7 @@ def write_suffix_array(
     format: str = "auto",
     **options: Unpack[Options],
 ) -> Stats:
-    """As `gpusa sa`: the bare array, which need not fit in memory. `numpy.load` can map one written as "npy"."""
+    """As `gpusa sa`: the bare array, which need not fit in memory. `numpy.load` maps an "npy" one."""
     return Call(options).build(
         _native.write_suffix_array,
         *_arguments.inputs(inputs, format),

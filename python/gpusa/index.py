@@ -114,7 +114,7 @@ def _search_options(options: SearchOptions) -> _native.SearchOptions:
 class Index:
     """An index file, mapped into memory. It is safe to share between threads, and is pickled as its path.
 
-    Records and positions count from 0. In a collection, case is ignored and nothing matches across records. In
+    Records and positions count from 0. In a collection, case is ignored and no match crosses records. In
     nucleotides, U and T match each other. A batch is a list of patterns, an array of strings, or a
     two-dimensional array of uint8 with a pattern in each row.
     """
@@ -164,7 +164,7 @@ class Index:
         return self._native.view(_native.Array["bwt"])
 
     def check_unchanged(self) -> None:
-        """Raises if the file has been cut or written to. If not, all that was read from the views is right."""
+        """Raises if the file has been cut or written to. If not, what the views gave was right."""
         self._native.check_unchanged()
 
     def count(self, pattern: Pattern, **options: Unpack[SearchOptions]) -> int:
@@ -201,7 +201,7 @@ class Index:
         )
 
     def repeats(self, min_length: int) -> NDArray[np.void]:
-        """All maximal repeated pairs: `first_record`, `first_start`, `second_record`, `second_start`, `length`."""
+        """All maximal repeated pairs: `first_record`, `first_start`, the same for `second`, and `length`."""
         return Call({}).run(self._native.repeats, whole("min_length", min_length, 1, 64)).view(REPEAT)
 
     def _entries(self, name: str) -> NDArray[np.uint32] | WideEntries:

@@ -92,8 +92,7 @@ PartitionFit fit_partitions(const Job& job, double share) {
   const bool of_bases = job.packing->alphabet.bits == 2;
   const double rate_of_keys = of_bases ? 16 : 80;
   const double rate_in_repeats = of_bases ? 130 : 250;
-  constexpr double rate_in_diverged_repeats =
-      120;  // which are many times those that the profile sees as equal
+  constexpr double rate_in_diverged_repeats = 120;  // of which the profile sees only a part
   constexpr double rate_of_a_rare_run = 7500;
   constexpr double rate_of_a_scan = 0.3;
   constexpr double rate_of_the_sample = 4;  // and of all else that the share does not shorten

@@ -2,10 +2,9 @@
 // sequences. Its work and its memory follow the distinct content, and the rows stream to the output.
 //
 //   1. Cut the text wherever the hash of a window is small. Each phrase reaches over the next cut's window,
-//   so its
-//      suffixes that are longer than a window are no prefix of one another (parse.hpp).
+//      so its suffixes that are longer than a window are no prefix of one another (parse.hpp).
 //   2. Sort the parse, the sequence of the phrases' ranks. That orders each phrase's occurrences
-//   (occurrences.hpp).
+//      (occurrences.hpp).
 //   3. Sort the dictionary, a text of the distinct phrases (dictionary.hpp).
 //   4. For each of its suffixes in order, write the occurrences, merging where phrases share it (walk.hpp).
 //

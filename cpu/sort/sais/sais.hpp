@@ -3,7 +3,7 @@
 //
 //   1. Name the LMS suffixes, by a radix sort in place of the paper's first induction (leading/).
 //   2. Drop those whose names are unique, and sort the text of the others' names by recursion
-//   (reduction.hpp).
+//      (reduction.hpp).
 //   3. Induce the L-type suffixes from the LMS ones, and the S-type from those (induce.hpp).
 #pragma once
 
