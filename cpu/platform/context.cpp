@@ -116,12 +116,14 @@ void Context::require_memory(u64 bytes, std::string_view what) {
 }
 
 Context::Stopwatch::Stopwatch(Context& context, bool parallel) : context_(context), parallel_(parallel) {
-  if (context.stopwatches_[parallel]++ == 0) start_ = Clock::now();
+  // Serial stages overlap, but never nest.
+  if (context.stopwatches_[parallel]++ == 0 || !parallel) start_ = Clock::now();
 }
 
 Context::Stopwatch::~Stopwatch() {
   if (start_ != Clock::time_point())
-    context_.stopwatch_seconds_[parallel_] += std::chrono::duration<double>(Clock::now() - start_).count();
+    std::atomic_ref(context_.stopwatch_seconds_[parallel_]) +=
+        std::chrono::duration<double>(Clock::now() - start_).count();
   --context_.stopwatches_[parallel_];
 }
 

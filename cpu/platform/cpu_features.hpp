@@ -76,11 +76,11 @@ void store_unaligned(void* to, T value) {
 // The empty statement counts as an effect. Without one, GCC removes a loop or a lambda that only prefetches.
 inline void prefetch(const void* address) {
   __builtin_prefetch(address);
-  asm volatile("");
+  asm volatile("");  // NOLINT(portability-no-assembler)
 }
 inline void prefetch_to_write(const void* address) {
   __builtin_prefetch(address, 1);
-  asm volatile("");
+  asm volatile("");  // NOLINT(portability-no-assembler)
 }
 
 // Iterations between a prefetch and its use: about the cache misses that a core keeps in flight.

@@ -15,7 +15,7 @@ struct Tie {
 };
 
 // Words whose ties are listed, and so can be prefetched, together.
-inline constexpr u64 tie_window = 2048;
+inline constexpr u64 tie_window = 1024;
 
 // A word's key is its bits from `low_bit` up. Replaces each word by rewrite(word, the one before as it was,
 // tied), and calls take(ties) for each window's finished ties. It may change their words.

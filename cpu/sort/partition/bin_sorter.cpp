@@ -10,7 +10,7 @@ constexpr u64 few = 4;                 // up to here, comparing suffixes beats a
 constexpr u64 prefetched_group = 8;    // whose pairs' ranks are few enough to fetch at once
 constexpr u64 many = 512;              // from here, ties are first listed, so that they can be prefetched
 constexpr u64 task_limit = 128 * kib;  // from here, a range is shared between threads
-constexpr unsigned most_steps = 96;    // then comparison finishes the group, in O(g log g)
+constexpr unsigned most_steps = 64;    // then comparison finishes the group, in O(g log g)
 constexpr u32 runs_in_cache = 8192;    // with more, as in reads, finding one takes two cache misses in a row
 
 // Copies in a genome mostly part soon, and reads mostly agree to their ends.

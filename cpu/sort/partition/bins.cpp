@@ -247,9 +247,9 @@ void Bins::scatter_stripe(u64 begin, u64 end, u64 first, u64 last, u64** next) c
   const unsigned key_shift = layout_.position_bits + ItemLayout::tag_bits;
   const auto turn = static_cast<int>(split_.bin_bits + split_.key_bits + key_shift);
   const u64 key_mask = low_bits(split_.key_bits) << key_shift;
+  const PackedView text = text_;
   // The positions that come with one `run` ascend. It is the first that starts after the last of them.
-  const auto put = [=, text = text_, layout = layout_, split = split_](u64 p, Window window,
-                                                                       const RareRun*& run) {
+  const auto put = [=, layout = layout_, split = split_](u64 p, Window window, const RareRun*& run) {
     u64 note = 0;
     if constexpr (with_before || with_distance) {
       while (run->begin <= p) ++run;
@@ -267,13 +267,13 @@ void Bins::scatter_stripe(u64 begin, u64 end, u64 first, u64 last, u64** next) c
   for_each_suffix(
       begin, end, first, last, [&](u64 p, Window window) { put(p, window, run_of_others); },
       [&](u64 from, std::span<const u16> offsets) {
-        run_of_exact = vectorised([put, from, offsets, start = run_of_exact, own_text = text_] {
+        run_of_exact = vectorised([put, from, offsets, text, start = run_of_exact] {
           const auto own_put = put;  // copies that no store can alias stay in registers
-          const PackedView text = own_text;
+          const PackedView own_text = text;
           const u64 base = from;
           const RareRun* run = start;
           for (const u64 offset : offsets)
-            own_put(base + offset, {text.window(base + offset), exact_key}, run);
+            own_put(base + offset, {own_text.window(base + offset), exact_key}, run);
           return run;
         });
       });
