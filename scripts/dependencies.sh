@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian or Ubuntu packages that are missing for the named purposes.
+# Installs the Debian or Ubuntu packages that are missing for the named purposes. With --list, it only names them all.
 set -euo pipefail
 
 packages=()
@@ -13,10 +13,17 @@ for purpose in "$@"; do
     test) packages+=(libgtest-dev librapidcheck-dev libdivsufsort-dev python3-pytest python3-numpy time git zstd tabix
       samtools seqkit bedtools mummer genometools snakemake bwa bowtie2 rna-star) ;;
     bench) packages+=(libdivsufsort-dev python3 python3-venv time mummer genometools bwa bowtie2 rna-star tabix) ;;
+    arm) packages+=(g++-aarch64-linux-gnu qemu-user python3) ;;
+    --list) ;;
     lint) packages+=(clang libclang-rt-dev shellcheck python3-venv) ;;
-    *) echo "usage: $0 build|mpi|python|deb|test|bench|lint..." >&2 && exit 2 ;;
+    *) echo "usage: $0 build|mpi|python|deb|test|bench|arm|lint..." >&2 && exit 2 ;;
   esac
 done
+
+if [[ ${1:-} == --list ]]; then
+  printf '%s\n' "${packages[@]}"
+  exit 0
+fi
 
 if ! command -v apt-get >/dev/null; then
   echo "This is not Debian or Ubuntu. Make sure that you have the likes of: ${packages[*]}" >&2

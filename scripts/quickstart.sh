@@ -6,7 +6,7 @@ genome=${1:+$(realpath -e "$1")}
 cd "$(dirname "$0")/.."
 
 scripts/dependencies.sh build
-cmake --preset default -DGPUSA_CUDA_PORTABLE=OFF
+[[ -f build/CMakeCache.txt ]] || cmake --preset default -G Ninja -DGPUSA_CUDA_PORTABLE=OFF
 cmake --build build --parallel "$(nproc)"
 
 mkdir -p example
