@@ -141,7 +141,7 @@ struct PackedView {
     u64 from = at + window_symbols();
     from -= (a + from) & low_bits(3 - log_bits);  // a's symbols start a byte, and b's are shifted to match
     const unsigned shift = ((b + from) << log_bits) & 7;
-    const u64 from_own_byte = 0x0101010101010101 * (0xFFU << shift & 0xFF);
+    const u64 from_own_byte = u64{0x0101010101010101} * (0xFFU << shift & 0xFF);
     for (; from + step <= limit; at = (from += step) - window_symbols()) {
       Lanes x, y, after;
       std::memcpy(&x, address(a + from), sizeof x);
