@@ -205,6 +205,16 @@ def test_help_has_examples_and_the_manuals_have_every_option(command):
         ] == []
 
 
+def test_the_manuals_name_no_option_or_choice_that_the_help_lacks():
+    helps = "".join(gpusa(*command, "--help").stdout.decode() for command in ([], *zip(COMMANDS)))
+    choices = {word for group in re.findall(r":\{(.*?)\}", helps) for word in group.split(",")}
+    assert {"partition-sais", "genbank", "npy"} < choices
+    for manuals in (["cli/gpusa.1"], ["docs/command.md", "docs/queries.md", "docs/inputs.md"]):
+        pages = "".join((ROOT / manual).read_text().replace("\\-", "-") for manual in manuals)
+        assert set(re.findall(r"--[a-z][a-z-]+", pages)) <= set(re.findall(r"--[a-z-]+", helps))
+        assert [choice for choice in choices if choice not in pages] == []
+
+
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
