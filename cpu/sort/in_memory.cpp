@@ -63,11 +63,13 @@ void sort_and_output(const InMemorySorter<Entry>& sorter, Context& context, cons
 
 Need InMemoryMethod::need(const Job& job) const {
   constexpr double rate_of_phi = 25;
+  constexpr double rate_of_the_bwt = 10;
   constexpr double rate_of_an_own_array = 10;  // its fresh memory, and its output once all is sorted
   const bool in_place = is_wide(*this, job) ? works_in_place<u64>(job) : works_in_place<u32>(job);
   return {.host = is_wide(*this, job) ? host_bytes(wide, job) : host_bytes(narrow, job),
-          .seconds = seconds_on_host(
-              job, rate(job) + (job.format.lcp ? rate_of_phi : 0) + (in_place ? 0 : rate_of_an_own_array))};
+          .seconds = seconds_on_host(job, rate(job) + (job.format.lcp ? rate_of_phi : 0) +
+                                              (job.format.bwt ? rate_of_the_bwt : 0) +
+                                              (in_place ? 0 : rate_of_an_own_array))};
 }
 
 void InMemoryMethod::run(Context& context, const Job& job, const StoredText& text,
