@@ -81,8 +81,8 @@ void Context::run_inner(TextKind kind, bool on_devices, u64 budget, FunctionRef<
     const Stopwatch parallel(*this, true);
     const auto start = Clock::now();
     body(inner);
-    stopwatch_seconds_[0] += std::chrono::duration<double>(Clock::now() - start).count() +
-                             inner.stopwatch_seconds_[0] - inner.stopwatch_seconds_[1];
+    parallel_seconds_ +=
+        inner.parallel_seconds_ - std::chrono::duration<double>(Clock::now() - start).count();
   }
   stats.peak_device_bytes = std::max(stats.peak_device_bytes, inner.stats.peak_device_bytes);
   temp_bytes_written += inner.temp_bytes_written;
@@ -116,15 +116,14 @@ void Context::require_memory(u64 bytes, std::string_view what) {
 }
 
 Context::Stopwatch::Stopwatch(Context& context, bool parallel) : context_(context), parallel_(parallel) {
-  // Serial stages overlap, but never nest.
-  if (context.stopwatches_[parallel]++ == 0 || !parallel) start_ = Clock::now();
+  if (!parallel || context.parallel_stopwatches_++ == 0) start_ = Clock::now();
 }
 
 Context::Stopwatch::~Stopwatch() {
-  if (start_ != Clock::time_point())
-    std::atomic_ref(context_.stopwatch_seconds_[parallel_]) +=
-        std::chrono::duration<double>(Clock::now() - start_).count();
-  --context_.stopwatches_[parallel_];
+  if (parallel_) --context_.parallel_stopwatches_;
+  if (start_ == Clock::time_point()) return;
+  const double seconds = std::chrono::duration<double>(Clock::now() - start_).count();
+  context_.parallel_seconds_ += parallel_ ? seconds : -seconds;
 }
 
 void Context::end_phase() {
@@ -167,7 +166,7 @@ void Context::finish() {
   if (options_.progress && phase_ != nullptr) options_.progress({phase_, 1});
   if (options_.stats == nullptr) return;
   end_phase();
-  stats.serial_seconds = stopwatch_seconds_[0] - stopwatch_seconds_[1];
+  stats.serial_seconds = -parallel_seconds_;
   for (const auto& phase : stats.seconds) stats.serial_seconds += phase.second;
   if (stats.threads == 0) stats.threads = threads_;
   if (stats.threads > 1) stats.threads = std::min(stats.threads, most_arena_threads());

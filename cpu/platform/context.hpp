@@ -55,7 +55,7 @@ class Context {
   }
   void notice(std::string_view line);
 
-  // Counts its lifetime as parallel time, or takes it out of that. Nested ones of a kind count once.
+  // Counts its lifetime as parallel time, or takes it out of that. Parallel ones that nest count once.
   class Stopwatch {
    public:
     Stopwatch(Context& context, bool parallel);
@@ -90,8 +90,8 @@ class Context {
   u64 budget_;
   bool is_inner_ = false;
 
-  std::array<std::atomic<unsigned>, 2> stopwatches_{};  // running, by kind
-  std::array<double, 2> stopwatch_seconds_{};
+  std::atomic<unsigned> parallel_stopwatches_ = 0;  // that are running
+  std::atomic<double> parallel_seconds_ = 0;
 
   std::mutex callback_mutex_;
   const char* phase_ = nullptr;
