@@ -5,6 +5,7 @@
 #include <span>
 
 #include "cpu/platform/cpu_features.hpp"
+#include "cpu/platform/in_groups.hpp"
 
 namespace gpusa::detail {
 
@@ -32,13 +33,15 @@ void list_ties(u64* words, u64 count, unsigned low_bit, const Rewrite& rewrite, 
       u64 edge = found;  // odd within a tie
       u64 before = previous;
       u64 in_tie = edge;
-      for (u64 i = begin; i < end; ++i) {
-        const u64 word = words[i];
-        const u64 tied = (before ^ word) >> low_bit == 0;
-        words[i] = rewrite(word, std::exchange(before, word), tied);
-        edges[edge] = i - tied;
-        edge += tied ^ std::exchange(in_tie, tied);
-      }
+      u64 i = begin;
+      for_each_in_groups<4>(
+          end - begin, [=](u64 k) { return words[begin + k]; },
+          [&](u64 word) {
+            const u64 tied = (before ^ word) >> low_bit == 0;
+            words[i] = rewrite(word, std::exchange(before, word), tied);
+            edges[edge] = i++ - tied;
+            edge += tied ^ std::exchange(in_tie, tied);
+          });
       if (end == count && in_tie != 0) edges[edge++] = count;
       std::memcpy(ties.data(), edges.data(), bytes_of<Tie>(edge / 2));
       if (edge % 2 != 0) edges[0] = edges[edge - 1];

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "cpu/platform/in_groups.hpp"
 #include "cpu/platform/parallel.hpp"
 #include "cuda/device.hpp"
 
@@ -41,14 +42,15 @@ void radix_sort(u64* words, u64 count, u64* scratch, unsigned low_bit, unsigned 
   const u64 mask = low_bits(digit_bits);
   std::array<std::array<u32, u64{1} << most_digit_bits>, passes> cursors;
   for (auto& pass : cursors) std::fill_n(pass.begin(), mask + 1, 0);
-  for (u64 i = 0; i < count; ++i) {
-    u64 key = words[i] >> low_bit;
+  for_each_in_groups<4>(
+      count, [=](u64 i) { return words[i] >> low_bit; },
+      [&](u64 key) {
 #pragma GCC unroll 8
-    for (unsigned pass = 0; pass < passes; ++pass) {
-      ++cursors[pass][key & mask];
-      key >>= digit_bits;
-    }
-  }
+        for (unsigned pass = 0; pass < passes; ++pass) {
+          ++cursors[pass][key & mask];
+          key >>= digit_bits;
+        }
+      });
   std::array<u32, passes> sums{};
   for (u64 digit = 0; digit <= mask; ++digit) {
 #pragma GCC unroll 8
@@ -59,11 +61,7 @@ void radix_sort(u64* words, u64 count, u64* scratch, unsigned low_bit, unsigned 
   u64* to = scratch;
   for (unsigned pass = 0, shift = low_bit; pass < passes && shift < 64; ++pass, shift += digit_bits) {
     u32* const next = cursors[pass].data();
-#pragma GCC unroll 4
-    for (u64 i = 0; i < count; ++i) {
-      const u64 word = from[i];
-      to[next[word >> shift & mask]++] = word;
-    }
+    for_each_in_groups(std::span(from, count), [=](u64 word) { to[next[word >> shift & mask]++] = word; });
     std::swap(from, to);
   }
   if (from != words) std::copy_n(from, count, words);

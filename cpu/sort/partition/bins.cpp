@@ -1,5 +1,6 @@
 #include "cpu/sort/partition/bins.hpp"
 
+#include "cpu/platform/in_groups.hpp"
 #include "cpu/platform/teamwork.hpp"
 
 namespace gpusa::detail {
@@ -272,8 +273,10 @@ void Bins::scatter_stripe(u64 begin, u64 end, u64 first, u64 last, u64** next) c
           const PackedView own_text = text;
           const u64 base = from;
           const RareRun* run = start;
-          for (const u64 offset : offsets)
-            own_put(base + offset, {own_text.window(base + offset), exact_key}, run);
+          for_each_in_groups<4>(
+              offsets.size(),
+              [&](u64 i) { return std::pair(base + offsets[i], own_text.window(base + offsets[i])); },
+              [&](auto suffix) { own_put(suffix.first, {suffix.second, exact_key}, run); });
           return run;
         });
       });
