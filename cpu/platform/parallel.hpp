@@ -105,6 +105,20 @@ void parallel_copy(Context& context, const From* from, u64 size, To* to) {
   });
 }
 
+// Within one array. It goes in waves, none of which overwrites what it reads.
+template <class T>
+void parallel_move(Context& context, const T* from, u64 size, T* to) {
+  constexpr u64 shortest_wave = 64 * kib;
+  const u64 wave = to < from ? from - to : to - from;
+  if (wave == 0 || size == 0) return;
+  if (std::min(wave, size) < shortest_wave) return void(std::memmove(to, from, size * sizeof(T)));
+  for (u64 done = 0; done < size; done += wave) {
+    const u64 count = std::min(wave, size - done);
+    const u64 first = to < from ? done : size - done - count;
+    parallel_copy(context, from + first, count, to + first);
+  }
+}
+
 template <class T>
 void parallel_fill(Context& context, std::span<T> values, T value) {
   for_each_range(context, values.size(),
@@ -161,8 +175,9 @@ void parallel_sort(Context& context, std::span<T> values, const Less& less) {
   });
 }
 
-// Calls body(i) for i in [begin, end), having prefetched address(i) a while before.
-template <u64 distance = prefetch_distance, class Address, class Body>
+// Calls body(i) for i in [begin, end), having prefetched address(i) a while before. Such loops are short and
+// wait for nothing else, so they look further ahead than others.
+template <u64 distance = 3 * prefetch_distance, class Address, class Body>
 void for_each_prefetched(u64 begin, u64 end, const Address& address, const Body& body) {
   u64 i = begin;
   for (u64 first = begin + 1; first < std::min(end, begin + distance); ++first) prefetch(address(first));
