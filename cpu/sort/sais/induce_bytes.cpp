@@ -1,4 +1,7 @@
+#include "cpu/platform/in_groups.hpp"
 #include "cpu/sort/sais/induce.hpp"
+
+#include "cpu/text/symbol_counts.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -6,8 +9,7 @@ namespace {
 constexpr u64 longest_share = 32 * kib;  // entries for one thread: its lists stay in the second-level cache
 constexpr u64 shortest_share = 2 * kib;  // fewer are not worth waking a thread
 constexpr u64 serial_share = 4 * kib;
-constexpr u64 shortest_block = 48;                    // fewer are not worth a list
-constexpr u64 fetched_ahead = 2 * prefetch_distance;  // the loop is short, and waits for nothing else
+constexpr u64 shortest_block = 48;  // fewer are not worth a list
 
 u64 share_for(u64 size, unsigned threads) {
   return std::min(threads == 1 ? serial_share : std::clamp(size / 64 / threads, serial_share, longest_share),
@@ -144,12 +146,15 @@ class ByteInducer {
   template <Scan scan>
   u64 list_positions(u64 from, u64 begin, u64 end, Entry* __restrict positions) const {
     u64 count = 0;
-    for (u64 i = begin; i < end; ++i) {
-      const Entry entry = at<scan>(from, i);
-      if (scan == Scan::s_types) at<scan>(from, i) = entry & ~flag<Entry>;
-      positions[count] = (entry & ~flag<Entry>)-1;
-      count += induces<scan>(entry);
-    }
+    Entry* const slots = sa_ + (scan == Scan::l_types ? from + begin : from - end);
+    const u64 size = end - begin;
+    for_each_in_groups(
+        size, [=](u64 i) { return slots[scan == Scan::l_types ? i : size - 1 - i]; },
+        [&](Entry entry) {
+          positions[count] = (entry & ~flag<Entry>)-1;
+          count += induces<scan>(entry);
+        });
+    for (u64 i = 0; scan == Scan::s_types && i < size; ++i) slots[i] &= ~flag<Entry>;
     return count;
   }
 
@@ -159,10 +164,9 @@ class ByteInducer {
     const u8* const text = level_.text;
     const auto from_bytes = [=](u64 i) { take(i, text[positions[i]], entry_of<scan>(text, positions[i])); };
     if (bases_ == nullptr)
-      return for_each_prefetched<fetched_ahead>(
-          0, count, [=](u64 i) { return text + positions[i] - 1; }, from_bytes);
+      return for_each_prefetched(0, count, [=](u64 i) { return text + positions[i] - 1; }, from_bytes);
     const PackedView bases = *bases_;
-    for_each_prefetched<fetched_ahead>(
+    for_each_prefetched(
         0, count, [=](u64 i) { return bases.codes + positions[i] / 4; },
         [=, symbols = load_unaligned<u32>(bases.alphabet->symbol_of.data())](u64 i) {
           const u64 p = positions[i];
@@ -183,11 +187,11 @@ class ByteInducer {
       vectorised([&, entries = list.entries, symbols = list.symbols] {
         std::array<u64, 256> counts{};
         list.count = list_positions<scan>(from, count * part / parts, count * (part + 1) / parts, entries);
-        read_text<scan>(entries, list.count, [=, &counts](u64 i, u8 c, Entry entry) {
+        read_text<scan>(entries, list.count, [=](u64 i, u8 c, Entry entry) {
           entries[i] = entry;
           symbols[i] = c;
-          ++counts[c];
         });
+        add_symbols({symbols, list.count}, counts);
         list.next = counts;
       });
     });
@@ -200,7 +204,11 @@ class ByteInducer {
     for_each_task(context_, parts, [&](u64 part) {
       List list = lists_[part];
       Entry* const sa = sa_;
-      for (u64 i = 0; i < list.count; ++i) sa[take_slot<scan>(list.next[list.symbols[i]])] = list.entries[i];
+      scatter_in_groups<4>(
+          list.count,
+          [from = list.entries, symbols = list.symbols](u64 i) { return std::pair(symbols[i], from[i]); },
+          [&](auto step) { return take_slot<scan>(list.next[step.first]); },
+          [=](auto step, u64 slot) { sa[slot] = step.second; });
     });
   }
 
@@ -224,7 +232,7 @@ std::array<u64, 256> place_lms_suffixes(Context& context, const ByteLevel& level
     const u8 c = level.text[end[-1]];
     Entry* const begin = std::partition_point(sa, end, [&](Entry p) { return level.text[p] < c; });
     seeds_begin[c] -= end - begin;
-    std::memmove(sa + seeds_begin[c], begin, (end - begin) * sizeof(Entry));
+    parallel_move(context, begin, end - begin, sa + seeds_begin[c]);
     end = begin;
   }
   place_separators(context, level, sa);

@@ -53,8 +53,7 @@ class Reduction {
     });
     for (u64 s = 1; s < stripes_.count(); ++s) {
       const u64 dropped = stripes_.end(s) - stripes_.begin(s) - (kept_before_[s + 1] - kept_before_[s]);
-      std::memmove(sa_ + (stripes_.begin(s) - kept_before_[s]), sa_ + stripes_.begin(s),
-                   dropped * sizeof(Entry));
+      parallel_move(context_, sa_ + stripes_.begin(s), dropped, sa_ + (stripes_.begin(s) - kept_before_[s]));
     }
     return text;
   }
