@@ -100,10 +100,12 @@ std::array<u64, 2> count_runs(const Alphabet& alphabet, bool collection, const u
     return std::array<u64, 2>{letters, collection ? zeros : 0};
   };
   if (alphabet.bits == 8) return count([](u8) { return false; });
-  if (alphabet.bits == 4) return count([&](u8 c) { return alphabet.is_rare[c]; });
-  return count([s = load_unaligned<std::array<u8, 4>>(alphabet.symbol_of.data())](u8 c) -> bool {
-    return (c != s[0]) & (c != s[1]) & (c != s[2]) & (c != s[3]);
-  });
+  // Comparisons become vector code, which a table would not.
+  const auto count_others = [&]<unsigned... i>(std::integer_sequence<unsigned, i...>) {
+    return count([s = std::array{alphabet.symbol_of[i]...}](u8 c) -> bool { return ((c != s[i]) & ...); });
+  };
+  return alphabet.bits == 4 ? count_others(std::make_integer_sequence<unsigned, 16>())
+                            : count_others(std::make_integer_sequence<unsigned, 4>());
 }
 
 // A buffer that has grown bit by bit lies on small pages, where random access waits for the TLB. Only a hint,

@@ -8,20 +8,26 @@ namespace gpusa::detail {
 
 using SymbolCounts = std::array<u64, 256>;
 
+// Of fewer than 2^32 symbols.
+inline void add_symbols(std::span<const u8> symbols, SymbolCounts& total) {
+  constexpr u64 ways = 4;  // so that a run does not wait on one counter
+  std::array<std::array<u32, 256>, ways> counts{};
+  u64 i = 0;
+  for (; i + ways <= symbols.size(); i += ways) {
+    for (u64 way = 0; way < ways; ++way) ++counts[way][symbols[i + way]];
+  }
+  for (; i < symbols.size(); ++i) ++counts[0][symbols[i]];
+  for (const auto& way : counts) std::ranges::transform(way, total, total.begin(), std::plus<u64>());
+}
+
 // Adds the text's symbols to `total`.
 inline SymbolCounts count_symbols(Context& context, std::span<const u8> text, SymbolCounts total = {}) {
   std::mutex mutex;
   for_each_range(context, text.size(), [&](u64 begin, u64 end) {
-    constexpr u64 ways = 4;  // so that a run does not wait on one counter
-    std::array<std::array<u32, 256>, ways> counts{};
-    u64 i = begin;
-    for (; i + ways <= end; i += ways) {
-      for (u64 way = 0; way < ways; ++way) ++counts[way][text[i + way]];
-    }
-    for (; i < end; ++i) ++counts[0][text[i]];
+    SymbolCounts own{};
+    add_symbols(text.subspan(begin, end - begin), own);
     const std::lock_guard lock(mutex);
-    for (const auto& way : counts)
-      std::transform(way.begin(), way.end(), total.begin(), total.begin(), std::plus<u64>());
+    std::ranges::transform(own, total, total.begin(), std::plus<u64>());
   });
   return total;
 }
