@@ -46,6 +46,12 @@ class LineScanner {
     finish_line([](std::string_view) {});
   }
 
+  // Skips bytes that the caller has read from the stream's buffer, with so many line ends among them.
+  void consume(u64 bytes, u64 lines) {
+    stream.consume(bytes);
+    line_ += lines;
+  }
+
   // Keeps no more of the line than `most` bytes. Returns false at the end of the file.
   bool read_line(std::string& line, u64 most = ~u64{0}) {
     line.clear();
@@ -93,8 +99,8 @@ class LineScanner {
   }
 
  private:
-  static constexpr u64 longest_search =
-      512;  // or a file with only CRs would be searched to the buffer's end for each line
+  // Without it, a file with only CRs would be searched to the buffer's end for each line.
+  static constexpr u64 longest_search = 512;
 
   u64 line_ = 1;
 };

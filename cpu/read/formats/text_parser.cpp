@@ -22,6 +22,18 @@ u64 copy_letters(std::string_view from, std::span<u8> to, u8 mask) {
   return count;
 }
 
+// Goes on past every LF that a letter follows. Returns the number of letters, and that of the LFs.
+std::array<u64, 2> copy_lines(std::string_view from, std::span<u8> to, u8 mask) {
+  for (u64 letters = 0, lines = 0;; ++lines) {
+    const u64 count = copy_letters(from, to.subspan(letters), mask);
+    letters += count;
+    if (letters == to.size() || count + 1 >= from.size() || from[count] != '\n' ||
+        !is_letter(from[count + 1]))
+      return {letters, lines};
+    from.remove_prefix(count + 1);
+  }
+}
+
 }  // namespace
 
 void TextParser::check_name(std::string_view name) {
@@ -72,8 +84,8 @@ u64 TextParser::read_letters(std::span<u8> to, const Lines& lines) {
       if (c == lines.stop || c == LineScanner::end_of_file) break;
       at_line_start_ = after_letter_ = false;
     }
-    const u64 letters = copy_letters(scanner_.stream.available(), to.subspan(count), mask);
-    scanner_.stream.consume(letters);
+    const auto [letters, line_ends] = copy_lines(scanner_.stream.available(), to.subspan(count), mask);
+    scanner_.consume(letters + line_ends, line_ends);
     count += letters;
     after_letter_ |= letters > 0;
     const int c = scanner_.peek();

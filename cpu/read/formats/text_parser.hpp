@@ -17,7 +17,7 @@ class TextParser : public Parser {
  protected:
   // How the lines of a sequence are written.
   struct Lines {
-    char stop;              // a line that starts with it follows the sequence
+    char stop;              // no letter; a line that starts with it follows the sequence
     bool numbered = false;  // by position, at the start or the end
     bool keep_case = false;
     std::string_view ignored{};
