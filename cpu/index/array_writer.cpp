@@ -3,12 +3,14 @@
 #include <charconv>
 
 #include "cpu/index/format.hpp"
+#include "cpu/platform/limits.hpp"
 
 namespace gpusa::detail {
 namespace {
 
-constexpr u64 step = 2048;         // entries that are encoded at once
+constexpr u64 entries_at_once = 2048;
 constexpr u64 longest_entry = 24;  // bytes, as a line of text
+constexpr u64 worth_a_write = 32 * kib;
 
 // Format 1.0: the magic, a length, and a Python dictionary padded to a multiple of 64 bytes.
 std::string npy_header(u64 count, unsigned width) {
@@ -48,6 +50,7 @@ void ArrayWriter::begin_symbols(u64 count, u8 zero) {
 
 void ArrayWriter::begin(u64 count) {
   output_.require_space(count * width_);
+  exceeds_cache_ = exceeds_page_cache(count * width_);
   if (encoding_ != Encoding::npy) return;
   const std::string header = npy_header(count, width_);
   filled_ = header.copy(reinterpret_cast<char*>(buffer_.data()), header.size());
@@ -62,7 +65,7 @@ RowRequest ArrayWriter::request() {
   if (encoding_ == Encoding::text)
     return {{sizeof(u64)}, [this](const Rows& rows) { write_entries(entries_of<u64>(rows.sa)); }};
   return {{width_}, [this](const Rows& rows) {
-            if (rows.sa.size() <= buffer_.size() / 2) {
+            if (rows.sa.size() < worth_a_write) {
               std::memcpy(reserve(rows.sa.size()), rows.sa.data(), rows.sa.size());
               filled_ += rows.sa.size();
             } else {
@@ -73,9 +76,9 @@ RowRequest ArrayWriter::request() {
 }
 
 void ArrayWriter::write_entries(std::span<const u64> entries) {
-  for (u64 done = 0; done < entries.size(); done += step) {
-    const auto some = entries.subspan(done, std::min(step, entries.size() - done));
-    u8* const to = reserve(step * longest_entry);
+  for (u64 done = 0; done < entries.size(); done += entries_at_once) {
+    const auto some = entries.subspan(done, std::min(entries_at_once, entries.size() - done));
+    u8* const to = reserve(entries_at_once * longest_entry);
     if (encoding_ != Encoding::text) {
       encode_entries(some, width_, to);
       filled_ += some.size() * width_;
@@ -91,8 +94,8 @@ void ArrayWriter::write_entries(std::span<const u64> entries) {
 }
 
 void ArrayWriter::write_symbols(std::span<const u8> symbols) {
-  for (u64 done = 0; done < symbols.size(); done += step) {
-    const u64 count = std::min(step, symbols.size() - done);
+  for (u64 done = 0; done < symbols.size(); done += entries_at_once) {
+    const u64 count = std::min(entries_at_once, symbols.size() - done);
     std::replace_copy(&symbols[done], &symbols[done] + count, reserve(count), u8{0}, zero_);
     filled_ += count;
   }
@@ -104,6 +107,7 @@ void ArrayWriter::put(std::span<const u8> bytes) {
   output_.file().write(context_, bytes.data(), bytes.size());
   const u64 synced = std::exchange(written_, written_ + bytes.size()) / mib * mib;
   if (written_ >= synced + mib) output_.file().start_sync(synced, written_ / mib * mib - synced);
+  if (exceeds_cache_) output_.file().drop_behind(written_ - bytes.size(), bytes.size());
 }
 
 void ArrayWriter::commit() {

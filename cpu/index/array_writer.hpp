@@ -37,6 +37,7 @@ class ArrayWriter {
   Buffer<u8> buffer_;
   u64 filled_ = 0;
   u64 written_ = 0;
+  bool exceeds_cache_ = false;
 };
 
 }  // namespace gpusa::detail

@@ -1,8 +1,17 @@
 #include "cpu/index/index_writer.hpp"
 
+#include "cpu/platform/limits.hpp"
 #include "cpu/platform/teamwork.hpp"
 
 namespace gpusa::detail {
+
+IndexWriter::IndexWriter(Context& context, const File& file, Team* team, const Description& description)
+    : context_(context),
+      file_(file),
+      team_(team),
+      description_(description),
+      layout_(description),
+      exceeds_cache_(exceeds_page_cache(layout_.file_bytes)) {}
 
 u64 IndexWriter::stream_bytes() const {
   return std::clamp<u64>(context_.budget() / 128 / chunk_bytes, 1, 8) * chunk_bytes;
@@ -75,7 +84,9 @@ void IndexWriter::write_at(u64 offset, std::span<const u8> bytes) const {
   if (bytes.empty()) return;
   team_ != nullptr ? team_->write_at(offset, std::as_bytes(bytes))
                    : file_.write_at(offset, bytes.data(), bytes.size());
-  if (offset < layout_.checksums_offset()) file_.start_sync(offset, bytes.size());
+  if (offset >= layout_.checksums_offset()) return;
+  file_.start_sync(offset, bytes.size());
+  if (exceeds_cache_) file_.drop_behind(offset, bytes.size());
 }
 
 void IndexWriter::write_text(const File& file, u64 position, std::span<const u8> symbols) {

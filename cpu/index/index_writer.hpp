@@ -12,8 +12,7 @@ namespace gpusa::detail {
 class IndexWriter {
  public:
   // In a team, streams write through that. Only the first member may write to the file itself.
-  IndexWriter(Context& context, const File& file, Team* team, const Description& description)
-      : context_(context), file_(file), team_(team), description_(description), layout_(description) {}
+  IndexWriter(Context& context, const File& file, Team* team, const Description& description);
 
   // Writes a range of one section, from start to end.
   class Stream {
@@ -58,6 +57,7 @@ class IndexWriter {
   Team* team_;
   Description description_;
   Layout layout_;
+  bool exceeds_cache_;
 };
 
 }  // namespace gpusa::detail

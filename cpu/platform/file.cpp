@@ -19,16 +19,6 @@ struct stat status_of(const File& file) {
   return status;
 }
 
-// A signal may reach any thread, so a wait cannot count on being interrupted.
-void wait_until_ready(const Context& context, int descriptor, short event) {
-  constexpr int patience_ms = 100;
-  pollfd waiting{descriptor, event, 0};
-  for (int ready = 0; ready == 0 || (ready < 0 && errno == EINTR);) {
-    context.check_cancelled();
-    ready = poll(&waiting, 1, patience_ms);
-  }
-}
-
 bool should_retry() { return errno == EINTR || errno == EAGAIN; }
 
 }  // namespace
@@ -57,7 +47,10 @@ void require_disk(const std::string& path, u64 bytes, const std::string& name) {
   }
 }
 
-File::File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {
+File::File(int descriptor, std::string name)
+    : descriptor_(descriptor),
+      may_block_(descriptor < 0 || lseek(descriptor, 0, SEEK_CUR) < 0),
+      name_(std::move(name)) {
   if (descriptor < 0 || descriptor > STDERR_FILENO) return;
   descriptor_ = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
   close(descriptor);
@@ -94,9 +87,19 @@ File::Version File::version() const {
           static_cast<u64>(status.st_mtim.tv_sec) * 1'000'000'000 + status.st_mtim.tv_nsec};
 }
 
+// A signal may reach any thread, so a wait cannot count on being interrupted.
+void File::wait_until_ready(const Context& context, short event) const {
+  constexpr int patience_ms = 100;
+  pollfd waiting{descriptor_, event, 0};
+  for (int ready = 0; ready == 0 || (ready < 0 && errno == EINTR);) {
+    context.check_cancelled();
+    ready = may_block_ ? poll(&waiting, 1, patience_ms) : 1;
+  }
+}
+
 u64 File::read_some(const Context& context, void* to, u64 bytes) const {
   for (;;) {
-    wait_until_ready(context, descriptor_, POLLIN);
+    wait_until_ready(context, POLLIN);
     const ssize_t done = ::read(descriptor_, to, bytes);
     if (done >= 0) return done;
     if (!should_retry()) throw_io_error(name_, "read");
@@ -105,7 +108,7 @@ u64 File::read_some(const Context& context, void* to, u64 bytes) const {
 
 void File::write(const Context& context, const void* from, u64 bytes) const {
   for (u64 at = 0; at < bytes;) {
-    wait_until_ready(context, descriptor_, POLLOUT);
+    wait_until_ready(context, POLLOUT);
     const ssize_t done = ::write(descriptor_, static_cast<const u8*>(from) + at, bytes - at);
     if (done < 0 && !should_retry()) throw_io_error(name_, "write");
     at += std::max<ssize_t>(done, 0);
@@ -140,6 +143,16 @@ void File::resize(u64 bytes) const {
 void File::start_sync(u64 offset, u64 bytes) const {
   sync_file_range(descriptor_, static_cast<off_t>(offset), static_cast<off_t>(bytes),
                   SYNC_FILE_RANGE_WRITE);  // only a hint
+}
+
+// Pages that have not reached the disk yet stay, so each step is tried again by the next few.
+void File::drop_behind(u64 offset, u64 bytes) const {
+  constexpr u64 step = 16 * mib;
+  constexpr u64 steps = 8;
+  const u64 end = (offset + bytes) / step * step;
+  if (end <= offset || end <= steps * step) return;
+  posix_fadvise(descriptor_, static_cast<off_t>(end - steps * step), (steps - 1) * step,
+                POSIX_FADV_DONTNEED);  // only a hint
 }
 
 void File::sync() const {

@@ -23,9 +23,12 @@ class File {
   // Takes over the descriptor, and moves it out of the place of a standard stream that is closed.
   File(int descriptor, std::string name);
   File(File&& other) noexcept
-      : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
+      : descriptor_(std::exchange(other.descriptor_, -1)),
+        may_block_(other.may_block_),
+        name_(std::move(other.name_)) {}
   File& operator=(File&& other) noexcept {
     std::swap(descriptor_, other.descriptor_);
+    std::swap(may_block_, other.may_block_);
     std::swap(name_, other.name_);
     return *this;
   }
@@ -55,10 +58,16 @@ class File {
   void resize(u64 bytes) const;
   // Asks the system to begin writing the range to disk, so that sync() has little left to wait for.
   void start_sync(u64 offset, u64 bytes) const;
+  // After each range of a run of writes that the page cache cannot hold: lets it reuse the pages of earlier
+  // ones, which is quicker than taking others.
+  void drop_behind(u64 offset, u64 bytes) const;
   void sync() const;
 
  private:
+  void wait_until_ready(const Context& context, short event) const;
+
   int descriptor_ = -1;
+  bool may_block_ = true;  // as pipes, sockets and terminals do
   std::string name_;
 };
 

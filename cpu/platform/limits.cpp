@@ -134,15 +134,23 @@ std::optional<u64> spare_address_space() {
   return spare;
 }
 
-u64 available_memory() {
+namespace {
+
+// A group that is full still gets a build that can run.
+constexpr u64 least_in_a_cgroup = 32 * mib;
+
+u64 free_memory() {
   std::optional<u64> bytes =
       static_cast<u64>(sysconf(_SC_PHYS_PAGES)) * static_cast<u64>(sysconf(_SC_PAGESIZE));
   tighten(bytes, bytes_named("/proc/meminfo", "MemAvailable:"));
-  // A group that is full still gets a build that can run.
-  constexpr u64 least_in_a_cgroup = 32 * mib;
   if (const auto left = read_cgroup_limits().memory) tighten(bytes, std::max(*left, least_in_a_cgroup));
-  tighten(bytes, spare_address_space());
   return *bytes;
 }
+
+}  // namespace
+
+u64 available_memory() { return std::min(free_memory(), spare_address_space().value_or(~u64{0})); }
+
+bool exceeds_page_cache(u64 bytes) { return bytes > least_in_a_cgroup && bytes > free_memory(); }
 
 }  // namespace gpusa::detail

@@ -29,4 +29,7 @@ std::optional<u64> spare_address_space();
 // Bytes that can still be allocated: by free memory, the cgroup and the address space.
 u64 available_memory();
 
+// Whether a file of so many bytes cannot stay in the page cache whole.
+bool exceeds_page_cache(u64 bytes);
+
 }  // namespace gpusa::detail
