@@ -50,9 +50,11 @@ add_library(
   sort/pfp/occurrences.cpp
   sort/pfp/parse.cpp
   sort/pfp/pfp.cpp
+  sort/pfp/suffix_groups.cpp
   sort/pfp/walk.cpp
   sort/primitives/engines.cpp
   sort/primitives/tbb_backend.cpp
+  sort/row_tasks.cpp
   sort/run_levels.cpp
   sort/sais/induce_bytes.cpp
   sort/sais/induce_lcp.cpp

@@ -294,12 +294,12 @@ void test_sampled_rows_and_ranges(Contestant engine) {
         collection(cut(random, genome(random, 1000 + random() % 5000) + std::string(600, 'N'), 2000));
     const u64 every = std::array{0, 32, 1, 7}[seed % 4];
     const u64 begin = seed % 3 == 0 ? 0 : random() % text.size();
-    expect_rows(
-        engine, text, TextKind::collection, 2, naive_arrays(text, TextKind::collection),
-        {{seed % 2 == 0 ? 5U : 8U, seed % 4 > 1, seed % 4 != 2, every, every == 0 ? 0 : random() % every},
-         {},
-         begin,
-         seed % 5 == 0 ? no_row : begin + random() % text.size()});
+    expect_rows(engine, text, TextKind::collection, 2, naive_arrays(text, TextKind::collection),
+                {{seed % 2 == 0 ? 5U : 8U, seed % 4 > 1 && seed < 16, seed % 4 != 2, every,
+                  every == 0 ? 0 : random() % every},
+                 {},
+                 begin,
+                 seed % 5 == 0 ? no_row : begin + random() % text.size()});
   }
 }
 

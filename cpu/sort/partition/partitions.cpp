@@ -3,6 +3,7 @@
 #include "cpu/platform/file.hpp"
 #include "cpu/sort/partition/large_bin.hpp"
 #include "cpu/sort/partition/rare_suffixes.hpp"
+#include "cpu/sort/row_tasks.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -118,52 +119,67 @@ void Partitions::sort(const Partition& partition) {
 }
 
 void Partitions::output_rare_suffixes(const Partition& partition) {
+  constexpr u64 per_task = RowTasks::rows_per_task;
+  RowTasks tasks(context_, output_, items_.size() > scratch_.size() ? items_.span() : scratch_.span());
   u64 slot = partition.first_slot;
   for_each_rare_suffixes(
       context_, order_, runs_, partition.rare_symbol.value_or(0), [&](const RareSuffixes& suffixes) {
-        const auto output = [&](u64 task) {
-          const u64 begin = task * items_per_task;
-          const u64 end = std::min(suffixes.size(), begin + items_per_task);
+        const auto rows_of = [&](u64 task) { return std::min(per_task, suffixes.size() - task * per_task); };
+        const auto write = [&](u64 task, const Output& to) {
+          const u64 begin = task * per_task;
+          const u64 end = begin + rows_of(task);
           if (slot + end <= output_.begin || slot + begin >= output_.end) return;
-          RowWriter writer(output_, slot + begin);
+          RowWriter writer(to, slot + begin);
           suffixes.for_each(begin, end, [&](u64 p, u64 common, bool) {
             writer.push(p, common, output_.format.bwt ? order_.text.symbol_before(p) : 0);
           });
           writer.flush();
         };
-        const u64 tasks = divide_up(suffixes.size(), items_per_task);
-        for_each_in_order(
-            context_, tasks, tasks,
-            [&](u64 task) {
-              if (output_.any_order) output(task);
-            },
-            [&](u64 task) {
-              if (!output_.any_order) output(task);
-              context_.advance(std::min(items_per_task, suffixes.size() - task * items_per_task));
-            });
+        tasks.run(divide_up(suffixes.size(), per_task), rows_of, write,
+                  [&](u64 rows) { context_.advance(rows); });
         slot += suffixes.size();
         previous_ = suffixes.last();
       });
 }
 
-// The lcps are for the sample.
+// The lcps are for the sample. Tasks pick the chosen suffixes, whose rows are then known in order.
 void Partitions::output_chosen_rare_suffixes(const Partition& partition) {
+  constexpr u64 per_task = 4 * kib;
   const u64 period = order_.cover.period();
+  // The suffixes since the last chosen one, up to the position.
+  struct Gap {
+    u64 position;
+    u64 least;  // the period at most
+    bool all_tied;
+  };
+  const Gap none{0, period, true};
+  Gap open{0, 0, false};
   RowWriter writer(output_, partition.first_slot);
-  u64 least = 0;  // since the last sampled suffix: the period if all were tied, else one more at most
-  bool all_tied = false;
-  for_each_rare_suffixes(context_, order_, runs_, partition.rare_symbol.value_or(0),
-                         [&](const RareSuffixes& suffixes) {
-                           suffixes.for_each(0, suffixes.size(), [&](u64 p, u64 common, bool tied) {
-                             least = std::min(least, common);
-                             all_tied &= tied;
-                             if (!chosen_.contains(p)) return;
-                             writer.push(p, least < period ? least : all_tied ? period : period + 1, 0);
-                             previous_ = p;
-                             least = period;
-                             all_tied = true;
-                           });
-                         });
+  std::vector<std::vector<Gap>> waiting(u64{2} * context_.threads());  // the last of each has no end
+  const auto output_chosen = [&](const RareSuffixes& suffixes) {
+    const auto pick = [&](u64 task) {
+      std::vector<Gap>& gaps = waiting[task % waiting.size()];
+      gaps.clear();
+      Gap gap = none;
+      suffixes.for_each(task * per_task, std::min(suffixes.size(), (task + 1) * per_task),
+                        [&](u64 p, u64 common, bool tied) {
+                          gap = {p, std::min(gap.least, common), gap.all_tied && tied};
+                          if (chosen_.contains(p)) gaps.push_back(std::exchange(gap, none));
+                        });
+      gaps.push_back(gap);
+    };
+    const auto write = [&](u64 task) {
+      const std::vector<Gap>& gaps = waiting[task % waiting.size()];
+      for (const Gap& gap : gaps) {
+        open = {gap.position, std::min(open.least, gap.least), open.all_tied && gap.all_tied};
+        if (&gap == &gaps.back()) break;
+        writer.push(open.position, open.least < period ? open.least : open.all_tied ? period : period + 1, 0);
+        previous_ = std::exchange(open, none).position;
+      }
+    };
+    for_each_in_order(context_, divide_up(suffixes.size(), per_task), waiting.size(), pick, write);
+  };
+  for_each_rare_suffixes(context_, order_, runs_, partition.rare_symbol.value_or(0), output_chosen);
   writer.flush();
   context_.advance(partition.size);
 }
@@ -190,14 +206,38 @@ void Partitions::sort_bins(const Partition& partition) {
   const auto items_of = [&](u64 first, u64 last) {
     return std::span(all + offset(first), all + offset(last));
   };
+  const auto sort_task = [&](u64 task) {
+    for (u64 bin = edges[task]; bin < edges[task + 1]; ++bin)
+      sorter_.sort(items_of(bin, bin + 1), bins_.split().symbols);
+    complete(items_of(edges[task], edges[task + 1]));
+  };
+
+  // One array's entries fit where their items were, and wait there for the sink.
+  const RowFormat format = output_.format;
+  if (!output_.any_order && !format.lcp && (!format.bwt || format.every == 0)) {
+    std::vector<Rows> staged(edges.size());
+    return for_each_in_order(
+        context_, edges.size() - 1, edges.size(),
+        [&](u64 task) {
+          sort_task(task);
+          const std::span<u64> items = items_of(edges[task], edges[task + 1]);
+          staged[task] =
+              stage_rows(output_, reinterpret_cast<u8*>(items.data()), items.size(), [&](const Output& to) {
+                output_items(to, items, partition.first_slot + offset(edges[task]), {});
+              });
+        },
+        [&](u64 task) {
+          if (staged[task].count > 0) output_.sink(staged[task]);
+          context_.advance(items_of(edges[task], edges[task + 1]).size());
+        });
+  }
+
   std::atomic<u64> finished = 0;  // items, which rows may overwrite
   std::vector<u8> is_early(edges.size());
   for_each_in_order(
       context_, edges.size() - 1, edges.size(),
       [&](u64 task) {
-        for (u64 bin = edges[task]; bin < edges[task + 1]; ++bin)
-          sorter_.sort(items_of(bin, bin + 1), bins_.split().symbols);
-        complete(items_of(edges[task], edges[task + 1]));
+        sort_task(task);
         is_early[task] =
             output_.any_order && offset(edges[task + 1]) * width <= lead + bytes_of<u64>(finished);
         if (is_early[task] != 0)
@@ -225,7 +265,7 @@ void Partitions::complete(std::span<u64> items) const {
 
 // All but the first, whose lcp needs the item before it.
 void Partitions::output_early(std::span<const u64> items, u64 slot) const {
-  if (!items.empty()) output_items(items.subspan(1), slot + 1, layout_.position(items[0]));
+  if (!items.empty()) output_items(output_, items.subspan(1), slot + 1, layout_.position(items[0]));
 }
 
 // From their notes, and for the others from the text.
@@ -257,13 +297,14 @@ void Partitions::put_symbols_before(std::span<u64> items) const {
 
 void Partitions::output_in_order(std::span<const u64> items, u64 slot, bool was_output_early) {
   if (items.empty()) return;
-  output_items(was_output_early ? items.first(1) : items, slot,
+  output_items(output_, was_output_early ? items.first(1) : items, slot,
                std::exchange(previous_, layout_.position(items.back())));
   context_.advance(items.size());
 }
 
 // An lcp is still unknown for the first item, and where it is too long for an item's bits.
-void Partitions::output_items(std::span<const u64> items, u64 slot, std::optional<u64> previous) const {
+void Partitions::output_items(const Output& output, std::span<const u64> items, u64 slot,
+                              std::optional<u64> previous) const {
   std::array<u64, rows_per_block> lcp;
   for (u64 done = 0; done < items.size(); done += rows_per_block) {
     const u64 count = std::min(rows_per_block, items.size() - done);
@@ -284,7 +325,7 @@ void Partitions::output_items(std::span<const u64> items, u64 slot, std::optiona
     }
     previous = position(count - 1);
     emit_rows(
-        output_, slot + done, count, position, [from = lcp.data()](u64 i) { return from[i]; },
+        output, slot + done, count, position, [from = lcp.data()](u64 i) { return from[i]; },
         [layout = layout_, from = &items[done]](u64 i) { return layout.symbol_before(from[i]); });
   }
 }

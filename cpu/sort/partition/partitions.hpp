@@ -57,7 +57,8 @@ class Partitions {
   void output_early(std::span<const u64> items, u64 slot) const;
   void put_symbols_before(std::span<u64> items) const;
   void output_in_order(std::span<const u64> items, u64 slot, bool was_output_early);
-  void output_items(std::span<const u64> items, u64 slot, std::optional<u64> previous) const;
+  void output_items(const Output& output, std::span<const u64> items, u64 slot,
+                    std::optional<u64> previous) const;
 
   Context& context_;
   const SuffixOrder& order_;

@@ -70,9 +70,9 @@ void find_starts(const PackedView& text, CutRule rule, u64 begin, u64 end, std::
 bool list_starts(Context& context, const PackedView& text, CutRule rule, u64 most, Buffer<u64>& starts) {
   std::vector<std::vector<u64>> found(u64{4} * context.threads());
   starts = context.allocate<u64>(1 + std::min(most, text.size / rule.spacing / 8 * 9));
+  parallel_fill(context, starts.span(), u64{0});  // or its pages would be touched in the ordered stage
   u64 count = 1;
   std::atomic<bool> too_many = false;
-  starts[0] = 0;
   for_each_in_order(
       context, divide_up(text.size, positions_per_task), found.size(),
       [&](u64 task) {

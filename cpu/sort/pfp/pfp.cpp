@@ -103,10 +103,11 @@ void sort_by_parsing(Context& context, const Job& job, const PackedText& text, C
     Dictionary dictionary(inner, text, *parse, occurrences);
     parse.reset();
     context.begin_phase("sort", text.size());
+    const RowFormat format{dictionary.text().size() <= ~u32{0} ? 4U : 8U, true, output.format.bwt};
     Walk walk(
-        inner, [&](u64 rows) { context.advance(rows); }, view, rule.window, dictionary, occurrences, output);
-    job.build(inner, dictionary.text(), 1,
-              {{{sizeof(u64), true, output.format.bwt}, [&](const Rows& rows) { walk.take(rows); }}});
+        inner, [&](u64 rows) { context.advance(rows); }, view, rule.window, dictionary, occurrences, format,
+        output);
+    job.build(inner, dictionary.text(), 1, {{format, [&](const Rows& rows) { walk.take(rows); }}});
     walk.finish();
   });
 }
