@@ -31,7 +31,6 @@ add_library(
   platform/parallel.cpp
   sort/check.cpp
   sort/checked_text.cpp
-  sort/derived_arrays.cpp
   sort/gsaca/gsaca.cpp
   sort/gsaca/shortened_text.cpp
   sort/in_memory.cpp
@@ -117,6 +116,7 @@ add_library(
   index/merge.cpp
   index/placement.cpp
   index/prefix_table.cpp
+  index/table_check.cpp
   platform/mapping.cpp
   platform/output_file.cpp
   query/matching.cpp

@@ -7,6 +7,7 @@
 #include "cpu/sort/check.hpp"
 #include "cpu/sort/derived_arrays.hpp"
 #include "cpu/sort/inverse_bwt.hpp"
+#include "cpu/sort/plcp.hpp"
 
 namespace gpusa {
 namespace {
@@ -20,9 +21,11 @@ std::span<const u8> raw_bytes(const Array& array) {
 
 template <class Array>
 u64 element(const Array& array, u64 i) {
-  u64 value = 0;
-  std::memcpy(&value, &raw_bytes(array)[i * array.element_bytes], array.element_bytes);
-  return value;
+  const u8* const at = &raw_bytes(array)[i * array.element_bytes];
+  return array.element_bytes == 8   ? load_unaligned<u64>(at)
+         : array.element_bytes == 4 ? load_unaligned<u32>(at)
+         : array.element_bytes == 2 ? load_unaligned<u16>(at)
+                                    : *at;
 }
 
 bool overlap(std::span<const u8> a, std::span<const u8> b) {
@@ -100,6 +103,19 @@ void derive(const Text& text, TextKind kind, const ConstEntries& sa, const Entri
   });
 }
 
+// Entry is at least as wide as the array's own.
+template <class Entry>
+EntryReader<Entry> entry_reader(const ConstEntries* array) {
+  if (array == nullptr) return nullptr;
+  return [array](u64 first, std::span<Entry> to) {
+    if (array->element_bytes == sizeof(u32)) {
+      std::copy_n(static_cast<const u32*>(array->pointer) + first, to.size(), to.data());
+    } else {
+      std::copy_n(static_cast<const Entry*>(array->pointer) + first, to.size(), to.data());
+    }
+  };
+}
+
 void check(const Text& text, const ConstEntries& sa, const ConstEntries* lcp, const Options& options) {
   require_text(text, options.kind);
   require_size(sa, text.count);
@@ -112,16 +128,13 @@ void check(const Text& text, const ConstEntries& sa, const ConstEntries* lcp, co
           context, text.count, [&](u64 p) { return static_cast<u32>(element(text, p)); }, reader_of(sa),
           lcp != nullptr ? reader_of(*lcp) : nullptr);
     }
-    const auto reader_of = [](const ConstEntries& array) -> EntryReader {
-      return [&array](u64 first, std::span<u64> to) {
-        if (array.element_bytes == 4)
-          std::copy_n(static_cast<const u32*>(array.pointer) + first, to.size(), to.data());
-        if (array.element_bytes == 8)
-          std::copy_n(static_cast<const u64*>(array.pointer) + first, to.size(), to.data());
-      };
-    };
-    check_arrays(context, ByteText(raw_bytes(text)),
-                 {reader_of(sa), lcp != nullptr ? reader_of(*lcp) : nullptr, nullptr});
+    const ByteText bytes(raw_bytes(text));
+    if (text.count <= ~u32{0} && sa.element_bytes == sizeof(u32) &&
+        (lcp == nullptr || lcp->element_bytes == sizeof(u32))) {
+      check_arrays<u32>(context, bytes, {entry_reader<u32>(&sa), entry_reader<u32>(lcp), nullptr});
+    } else {
+      check_arrays<u64>(context, bytes, {entry_reader<u64>(&sa), entry_reader<u64>(lcp), nullptr});
+    }
   });
 }
 
@@ -163,10 +176,11 @@ void stream_suffix_array(std::span<const u8> text, const Sink& sink, Extras extr
 
 void build_lcp_array(Text text, ConstEntries sa, Entries lcp, const Options& options) {
   if (sa.pointer != lcp.pointer) require_apart(sa, lcp);
-  derive(text, options.kind, sa, lcp, options, [&](Context& context, auto symbols, auto entries, auto* to) {
-    context.require_memory(entries.size_bytes(), "the LCP array");
-    compute_lcp(context, symbols, entries, to);
-  });
+  derive(text, options.kind, sa, lcp, options,
+         [&]<class Entry>(Context& context, auto symbols, auto entries, Entry* to) {
+           context.require_memory(sparse_plcp_bytes<Entry>(entries.size()), "the LCP array");
+           compute_lcp(context, symbols, entries, to);
+         });
 }
 
 void build_plcp_array(Text text, ConstEntries sa, Entries plcp, const Options& options) {

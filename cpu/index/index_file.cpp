@@ -1,6 +1,6 @@
 #include "cpu/index/index_file.hpp"
 
-#include "cpu/sort/check.hpp"
+#include "cpu/index/table_check.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -116,15 +116,28 @@ void IndexFile::verify_records(Context& context) const {
   }
 }
 
-void IndexFile::verify_prefix_table(Context& context) const {
+// Entries other than u64 must be as wide as they are stored.
+template <class Entry>
+EntryReader<Entry> IndexFile::reader_of(Section section) const {
+  if (layout[section].bytes == 0) return nullptr;
+  return [this, section](u64 first, std::span<Entry> entries) {
+    if constexpr (std::is_same_v<Entry, u64>) {
+      read_entries(section, first, entries);
+    } else {
+      file.read_at(layout[section].offset + bytes_of<Entry>(first), entries.data(), entries.size_bytes());
+    }
+  };
+}
+
+template <class Entry>
+void IndexFile::verify_arrays(Context& context, const std::function<void(u64)>& passed) const {
   const PrefixKeys keys(description.table_letters, size());
-  u64 checked = 0;
-  compute_prefix_table(context, *this, keys, 0, keys.count() + 1, [&](std::span<const u64> expected) {
-    std::vector<u64> stored(expected.size());
-    read_entries(Section::prefix_table, std::exchange(checked, checked + stored.size()), stored);
-    if (!std::equal(stored.begin(), stored.end(), expected.begin()))
-      throw CheckFailed("the prefix table does not fit the text");
-  });
+  if (context.is_collection() && keys.has_code(0)) throw CheckFailed("the separator is among its letters");
+  TableCheck table(keys, size(), reader_of<u64>(Section::prefix_table));
+  table.finish(check_arrays<Entry>(
+      context, *this,
+      {reader_of<Entry>(Section::sa), reader_of<Entry>(Section::lcp), reader_of<u8>(Section::bwt), passed,
+       [&](const CheckedRows& rows) { table.take(rows); }}));
 }
 
 void IndexFile::verify(Context& context) const {
@@ -146,15 +159,10 @@ void IndexFile::verify(Context& context) const {
     }
   };
   check_sums(0);
-  const auto reader_of = [this](Section section) -> EntryReader {
-    if (layout[section].bytes == 0) return nullptr;
-    return [this, section](u64 first, std::span<u64> entries) { read_entries(section, first, entries); };
-  };
   try {
     verify_records(context);
-    verify_prefix_table(context);
-    check_arrays(context, *this,
-                 {reader_of(Section::sa), reader_of(Section::lcp), reader_of(Section::bwt), check_sums});
+    description.entry_bytes == sizeof(u32) ? verify_arrays<u32>(context, check_sums)
+                                           : verify_arrays<u64>(context, check_sums);
   } catch (const CheckFailed& fault) {
     check_sums(size());  // a sum tells better where the damage is
     throw_damaged(file.name(), fault.what());

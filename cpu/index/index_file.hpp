@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cpu/index/format.hpp"
+#include "cpu/sort/check.hpp"
 
 namespace gpusa::detail {
 
@@ -38,7 +39,10 @@ class IndexFile final : public TextSource {
   u64 first_damage(Context& context, const Extent& extent, u64 begin, u64 end, bool with_progress) const;
   u64 read_chunks(const Extent& extent, u64 first_chunk, std::span<u8> buffer) const;
   void verify_records(Context& context) const;
-  void verify_prefix_table(Context& context) const;
+  template <class Entry>
+  EntryReader<Entry> reader_of(Section section) const;
+  template <class Entry>
+  void verify_arrays(Context& context, const std::function<void(u64)>& passed) const;
 };
 
 }  // namespace gpusa::detail

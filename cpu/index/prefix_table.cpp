@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "cpu/platform/shared_counters.hpp"
+#include "cpu/platform/sorted_additions.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -10,45 +11,60 @@ namespace {
 // The table has at most an entry for so many suffixes, which then lie in a cache line or two.
 constexpr u64 suffixes_per_key = 16;
 constexpr u64 chunk = 16 * kib;
-constexpr u64 batch = 2 * kib;
+
+// Of the keys in one chunk of the text, gives those in [lowest, lowest + width), less `lowest`, and returns
+// how many lie below. A run's go to take_run(key, count), since threads would fight over its counter.
+template <class Take, class TakeRun>
+u64 list_keys(const TextSource& text, const PrefixKeys& keys, u64 c, u64 lowest, u64 width, const Take& take,
+              const TakeRun& take_run) {
+  std::array<u8, chunk + 64> buffer;
+  const u64 size = std::min(chunk, text.size() - c * chunk);
+  const auto symbols =
+      text.read(c * chunk, std::span(buffer).first(std::min(chunk + keys.length(), text.size() - c * chunk)));
+  u64 key = 0;
+  for (u64 i = symbols.size(); i-- > size;) key = keys.prepend(symbols[i], key);
+  if (symbols.size() == size + keys.length() &&
+      std::equal(symbols.begin() + 1, symbols.end(), symbols.begin())) {
+    if (key - lowest < width) take_run(key - lowest, size);
+    return key < lowest ? size : 0;
+  }
+  std::array<u64, chunk> listed;
+  u64 count = 0;
+  u64 below = 0;
+  keys.for_each_before(symbols.first(size), key, [&] {
+    below += key < lowest;
+    listed[count] = key - lowest;
+    count += key - lowest < width;
+  });
+  take(std::span<const u64>(listed.data(), count));
+  return below;
+}
 
 // Counts the keys in [first, first + counts.size()), and returns how many lie below.
 template <class Counter>
 u64 count_keys(Context& context, const TextSource& text, const PrefixKeys& keys, u64 first,
                std::span<Counter> counts) {
-  const SharedCounters<Counter> shared(context, counts, text.size());
+  const u64 chunks = divide_up(text.size(), chunk);
   std::atomic<u64> below = 0;
-  for_each_task(context, divide_up(text.size(), chunk), [&](u64 c) {
-    std::array<u8, chunk + 64> buffer;
-    const u64 size = std::min(chunk, text.size() - c * chunk);
-    const auto symbols = text.read(
-        c * chunk, std::span(buffer).first(std::min(chunk + keys.length(), text.size() - c * chunk)));
-    shared.count([&, lowest = first, width = counts.size()](const Counter* counters, auto add) {
-      u64 key = 0;
-      for (u64 i = symbols.size(); i-- > size;) key = keys.prepend(symbols[i], key);
-      // Threads would fight over a run's counter.
-      if (symbols.size() == size + keys.length() &&
-          std::equal(symbols.begin() + 1, symbols.end(), symbols.begin())) {
-        if (key < lowest) below += size;
-        if (key - lowest < width) add(key - lowest, size);
-        return;
-      }
-      // The keys are listed first, so that their counters can be prefetched.
-      std::array<u64, batch> listed;
-      u64 lesser_keys = 0;
-      for (u64 end = size; end > 0; end = minus_or_zero(end, batch)) {
-        u64 count = 0;
-        keys.for_each_before(symbols.first(end).last(std::min(end, batch)), key, [&] {
-          lesser_keys += key < lowest;
-          listed[count] = key - lowest;
-          count += key - lowest < width;
-        });
-        for_each_prefetched(
-            0, count, [&](u64 i) { return counters + listed[i]; }, [&](u64 i) { add(listed[i], 1); });
-      }
-      below += lesser_keys;
+  const auto list = [&](u64 c, const auto& take, const auto& take_run) {
+    below += list_keys(text, keys, c, first, counts.size(), take, take_run);
+    context.advance(std::min(chunk, text.size() - c * chunk));
+  };
+  if (SortedAdditions<Counter>::pays(context, counts.size())) {
+    SortedAdditions<Counter>(context, counts, chunk).count(chunks, [&](u64 c, const auto& take) {
+      list(c, take, [&](u64 key, u64 count) { std::atomic_ref(counts[key]) += static_cast<Counter>(count); });
     });
-    context.advance(size);
+    return below;
+  }
+  const SharedCounters<Counter> shared(context, counts, text.size());
+  for_each_task(context, chunks, [&](u64 c) {
+    shared.count([&](const Counter* counters, auto add) {
+      const auto take = [&](std::span<const u64> listed) {
+        for_each_prefetched(
+            0, listed.size(), [&](u64 i) { return counters + listed[i]; }, [&](u64 i) { add(listed[i], 1); });
+      };
+      list(c, take, add);
+    });
   });
   shared.finish();
   return below;

@@ -23,7 +23,9 @@ class PrefixKeys {
   static Letters choose_letters(const SymbolCounts& counts, bool collection);
 
   u64 count() const { return u64{1} << key_bits_; }
+  unsigned bits() const { return bits_; }  // of a code
   unsigned length() const { return key_bits_ / bits_; }
+  bool has_code(u8 c) const { return keep_[c] != 0; }
 
   u64 prepend(u8 c, u64 key) const { return (key >> bits_ & keep_[c]) | code_[c]; }
 

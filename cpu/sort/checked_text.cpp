@@ -31,8 +31,9 @@ CheckedText::CheckedText(Context& context, const TextSource& text, const std::ar
   });
 }
 
-void CheckedText::find_symbols_before(std::span<const u64> positions, u8* before) const {
-  const u64* const sa = positions.data();
+template <class Entry>
+void CheckedText::find_symbols_before(std::span<const Entry> positions, u8* before) const {
+  const Entry* const sa = positions.data();
   if (!halves_.empty()) {
     return for_each_range(
         context_, positions.size(), [=, halves = halves_.data(), symbol_of = symbol_of_](u64 begin, u64 end) {
@@ -45,7 +46,7 @@ void CheckedText::find_symbols_before(std::span<const u64> positions, u8* before
   }
   const auto look_in = [&](u64 start, std::span<const u8> symbols) {
     for_each_range(context_, positions.size(), [=](u64 begin, u64 end) {
-      const auto inside = [=](u64 i) { return sa[i] - 1 - start < symbols.size(); };
+      const auto inside = [=](u64 i) { return sa[i] - start - 1 < symbols.size(); };
       const auto address = [=](u64 i) { return &symbols[inside(i) ? sa[i] - 1 - start : 0]; };
       for_each_prefetched(begin, end, address,
                           [=](u64 i) { before[i] = *(inside(i) ? address(i) : before + i); });
@@ -55,5 +56,7 @@ void CheckedText::find_symbols_before(std::span<const u64> positions, u8* before
   for (u64 first = 0; first < text_.size(); first += buffer_.size())
     look_in(first, text_.read(first, buffer_.span().first(std::min(buffer_.size(), text_.size() - first))));
 }
+template void CheckedText::find_symbols_before(std::span<const u32>, u8*) const;
+template void CheckedText::find_symbols_before(std::span<const u64>, u8*) const;
 
 }  // namespace gpusa::detail

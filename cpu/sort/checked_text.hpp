@@ -15,7 +15,8 @@ class CheckedText {
   bool is_held() const { return !bytes_.empty() || !halves_.empty(); }
 
   // Sets before[i] to the symbol before positions[i], unless that is 0.
-  void find_symbols_before(std::span<const u64> positions, u8* before) const;
+  template <class Entry>
+  void find_symbols_before(std::span<const Entry> positions, u8* before) const;
 
  private:
   Context& context_;

@@ -2,7 +2,8 @@
 
 #include "common/symbols.hpp"
 #include "cpu/sort/dense_names.hpp"
-#include "cpu/sort/derived_arrays.hpp"
+#include "cpu/sort/plcp.hpp"
+#include "cpu/sort/row_tasks.hpp"
 
 namespace gpusa::detail {
 namespace {
@@ -25,9 +26,45 @@ u64 host_bytes(const InMemorySorter<Entry>& sorter, const Job& job) {
                                             : dense_text_bytes<Entry>(job.size) +
                                                   std::max(sorter.bytes(job), naming_bytes<Entry>(job.size));
   const u64 afterwards =
-      (job.format.lcp && !job.induce_lcp ? array : 0) +
-      (works_in_place<Entry>(job) ? 0 : output_arrays_bytes(job.format, job.size, job.threads));
+      (job.format.lcp && !job.induce_lcp ? sparse_plcp_bytes<Entry>(job.size) : 0) +
+      (works_in_place<Entry>(job) ? 0 : RowTasks::bytes_for(job.threads, job.format, job.size));
   return own_arrays + std::max(sorting, afterwards);
+}
+
+// Without an `lcp`, finds it on the way if it is wanted.
+template <class Symbol, class Entry>
+void output_arrays(Context& context, std::span<const Symbol> text, std::span<const Entry> sa,
+                   const Entry* lcp, const Output& output) {
+  const u64 size = sa.size();
+  std::optional<SparsePlcp<Symbol, Entry>> plcp;
+  if (output.format.lcp && lcp == nullptr) {
+    context.begin_phase("lcp", 2 * size);
+    plcp.emplace(context, text, sa);
+  }
+  const auto write_block = [&](u64 first, std::span<const Entry> rows, const Output& to, bool& mostly_long) {
+    std::array<Entry, rows_per_block> found;
+    std::array<u8, rows_per_block> bwt;
+    if (plcp)
+      vectorised([&] { plcp->find(first == 0 ? size : sa[first - 1], rows, found.data(), mostly_long); });
+    for_each_prefetched(
+        0, to.format.bwt ? rows.size() : 0, [&](u64 i) { return &text[rows[i]]; },
+        [&](u64 i) { bwt[i] = static_cast<u8>(text[(rows[i] == 0 ? size : rows[i]) - 1]); });
+    emit_rows(
+        to, first, rows.size(), [from = rows.data()](u64 i) -> u64 { return from[i]; },
+        [from = lcp != nullptr ? lcp + first : found.data()](u64 i) -> u64 { return from[i]; },
+        [from = bwt.data()](u64 i) { return from[i]; });
+  };
+  constexpr u64 per_task = RowTasks::rows_per_task;
+  const auto rows_of = [&](u64 task) { return std::min(per_task, size - task * per_task); };
+  const auto write = [&](u64 task, const Output& to) {
+    bool mostly_long = false;
+    for (u64 first = task * per_task, end = first + rows_of(task); first < end; first += rows_per_block)
+      write_block(first, sa.subspan(first, std::min(rows_per_block, end - first)), to, mostly_long);
+  };
+  context.begin_phase("write", size);
+  RowTasks(context, output, size).run(divide_up(size, per_task), rows_of, write, [&](u64 rows) {
+    context.advance(rows);
+  });
 }
 
 template <class Symbol, class Entry>
@@ -38,31 +75,24 @@ void sort_and_output(const InMemorySorter<Entry>& sorter, Context& context, cons
   const auto own_lcp = context.allocate<Entry>(job.induce_lcp && !in_place ? job.size : 0);
   Entry* const sa = in_place ? static_cast<Entry*>(output.sa) : own_sa.data();
   Entry* const lcp = in_place ? static_cast<Entry*>(output.lcp) : own_lcp.data();
-  SortedArrays<Entry> arrays{{sa, job.size}, job.induce_lcp ? lcp : nullptr};
 
   if constexpr (sizeof(Symbol) == 1) {
-    arrays.text = text.data();
     sorter.sort_bytes(context, job, text, sa, job.induce_lcp ? lcp : nullptr);
   } else {
     context.begin_phase("name");
     sorter.sort_names(context, job, give_dense_names(context, text, sa), sa);
   }
 
-  Buffer<Entry> plcp;
-  if (job.format.lcp && !job.induce_lcp) {
-    if (in_place) return compute_lcp(context, text, arrays.sa, lcp);
-    context.begin_phase("lcp", 2 * job.size);
-    plcp = context.allocate<Entry>(job.size);
-    compute_plcp(context, text, arrays.sa, plcp.data());
-    arrays.plcp = plcp.data();
-  }
-  if (!in_place) output_arrays(context, arrays, output);
+  const std::span<const Entry> sorted(sa, job.size);
+  if (!in_place)
+    return output_arrays<Symbol, Entry>(context, text, sorted, job.induce_lcp ? lcp : nullptr, output);
+  if (job.format.lcp && !job.induce_lcp) compute_lcp(context, text, sorted, lcp);
 }
 
 }  // namespace
 
 Need InMemoryMethod::need(const Job& job) const {
-  constexpr double rate_of_phi = 25;
+  constexpr double rate_of_phi = 15;
   constexpr double rate_of_the_bwt = 10;
   constexpr double rate_of_an_own_array = 10;  // its fresh memory, and its output once all is sorted
   const bool in_place = is_wide(*this, job) ? works_in_place<u64>(job) : works_in_place<u32>(job);

@@ -6,18 +6,24 @@
 
 namespace gpusa::detail {
 
+// Compares a word of symbols. The lowest bit set is in the first that differs or, in a collection, is a
+// separator.
+template <class Symbol>
+u64 stops_in_word(const Symbol* a, const Symbol* b, bool collection) {
+  constexpr u64 lowest = ~u64{0} / static_cast<Symbol>(~Symbol{0});  // bit of each symbol
+  const u64 highest = collection ? lowest << (8 * sizeof(Symbol) - 1) : 0;
+  const auto x = load_unaligned<u64>(a);
+  return (x ^ load_unaligned<u64>(b)) | ((x - lowest) & ~x & highest);
+}
+
 // How many of their first `limit` symbols agree. In a collection, no separator matches.
 template <class Symbol>
 u64 common_prefix(const Symbol* a, const Symbol* b, u64 limit, bool collection) {
   constexpr u64 per_word = sizeof(u64) / sizeof(Symbol);
-  constexpr unsigned bits = 8 * sizeof(Symbol);
-  constexpr u64 lowest = ~u64{0} / static_cast<Symbol>(~Symbol{0});  // bit of each symbol
-  const u64 highest = collection ? lowest << (bits - 1) : 0;
   u64 length = 0;
   for (; length + per_word <= limit; length += per_word) {
-    const auto x = load_unaligned<u64>(a + length);
-    const u64 stops = (x ^ load_unaligned<u64>(b + length)) | ((x - lowest) & ~x & highest);
-    if (stops != 0) return length + trailing_zeros(stops) / bits;
+    const u64 stops = stops_in_word(a + length, b + length, collection);
+    if (stops != 0) return length + trailing_zeros(stops) / (8 * sizeof(Symbol));
   }
   while (length < limit && a[length] == b[length] && !(collection && a[length] == 0)) ++length;
   return length;

@@ -61,10 +61,10 @@ std::vector<Entry> suffix_array(std::string_view text, const Options& options = 
 }
 
 // lcp[0] = 0, and lcp[i] is the length of the prefix that sa[i - 1] and sa[i] share. On genomes this costs
-// little more than the suffix array alone. Otherwise it takes n entries more.
+// little more than the suffix array alone. Otherwise it takes n / 32 entries more.
 GPUSA_API void build_suffix_and_lcp_arrays(Text text, Entries sa, Entries lcp, const Options& options = {});
 
-// Needs n entries. `lcp` may be `sa` itself, which it then replaces.
+// Needs n / 32 entries. `lcp` may be `sa` itself, which it then replaces.
 GPUSA_API void build_lcp_array(Text text, ConstEntries sa, Entries lcp, const Options& options = {});
 
 // plcp[sa[i]] = lcp[i]. Needs no memory.

@@ -94,7 +94,7 @@ TEST(Planner, ANamedAlgorithmRunsOrFails) {
   EXPECT_THROW(
       plan_of(gib, {2, 64 * gib, gib}, 0, {.algorithm = Algorithm::doubling, .device = Device::cuda}),
       DeviceError);
-  EXPECT_GE(plan_of(3 * gib, {2, 256 * gib}, 0, {.algorithm = Algorithm::sais}).need.host, 16 * 3 * gib);
+  EXPECT_GE(plan_of(3 * gib, {2, 256 * gib}, 0, {.algorithm = Algorithm::sais}).need.host, 12 * 3 * gib);
 }
 
 TEST(Planner, ABudgetThatDoesForTwoThreadsDoesForAny) {

@@ -83,6 +83,58 @@ TEST(Format, VerifyFindsWrongArraysBehindRightChecksums) {
   EXPECT_EQ(complaint(path), "");
 }
 
+// Of records, and of a raw text with letters that have no code below, between and above the others.
+TEST(Format, VerifyFindsEveryWrongEntryOfThePrefixTable) {
+  Random random(2);
+  const Folder folder;
+  const std::string rare = random_text(random, 9000, std::string("\0bd", 3)) + "azcb";
+  for (const Inputs& inputs : {Inputs{{folder.write_fasta("a.fa", cut(random, genome(random, 5000), 700))}},
+                               Inputs{{folder.write("a.raw", rare)}, Format::raw},
+                               Inputs{{folder.write("b.raw", repeat("ab", 3000) + "c")}, Format::raw}}) {
+    const std::string path = folder.index(inputs, {});
+    const File file = open_to_damage(path);
+    const IndexFile index(file);
+    const Extent table = index.layout[Section::prefix_table];
+    ASSERT_GT(table.bytes, 256U);
+    ASSERT_EQ(complaint(path), "");
+    for (u64 offset = table.offset; offset < table.offset + table.bytes; offset += sizeof(u32)) {
+      u32 right = 0;
+      file.read_at(offset, &right, sizeof right);
+      for (const u32 wrong : {right + 1, right - 1, static_cast<u32>(index.size()) - right}) {
+        file.write_at(offset, &wrong, sizeof wrong);
+        reseal(file, index.description);
+        ASSERT_EQ(complaint(path).find("prefix table does not fit") == std::string::npos, wrong == right);
+      }
+      file.write_at(offset, &right, sizeof right);
+    }
+  }
+}
+
+TEST(Format, APrefixTableBeyondTheCachesCountsTheLesserKeys) {
+  Random random(3);
+  const Bytes text = bytes(genome(random, 50'000) + std::string(40'000, 'C') + genome(random, 9000));
+  const PrefixKeys keys("ACGT", 12);
+  std::vector<u64> sorted(text.size());
+  for (u64 p = text.size(), key = 0; p-- > 0;) sorted[p] = key = keys.prepend(text[p], key);
+  std::ranges::sort(sorted);
+  constexpr u64 first = 1000;
+  u64 key = first;
+  u64 below = 0;
+  u64 wrong = 0;
+  Context::run({.threads = 3, .memory = 256 * mib}, text.size(), [&](Context& context) {
+    compute_prefix_table(context, ByteText(text), keys, first, keys.count() + 1,
+                         [&](std::span<const u64> entries) {
+                           for (const u64 entry : entries) {
+                             while (below < sorted.size() && sorted[below] < key) ++below;
+                             wrong += entry != below;
+                             ++key;
+                           }
+                         });
+  });
+  EXPECT_EQ(key, keys.count() + 1);
+  EXPECT_EQ(wrong, 0U);
+}
+
 TEST(Format, CutOffAndLaterIndexesAreRefused) {
   const Folder folder;
   std::string bytes = contents_of(fixture);

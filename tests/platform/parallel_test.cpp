@@ -2,7 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include <numeric>
 #include <random>
+
+#include "cpu/platform/sorted_additions.hpp"
 
 namespace gpusa::test {
 namespace {
@@ -20,6 +23,44 @@ TEST(ParallelSort, SortsDistinctEqualAndOrderedValues) {
         parallel_sort(context, std::span(values), std::less<>());
       });
       EXPECT_EQ(values, expected) << threads << ' ' << range;
+    }
+  }
+}
+
+TEST(SortedAdditions, CountAsALoopDoesOverManyRounds) {
+  constexpr std::size_t per_task = 1000;
+  std::mt19937_64 random(2);
+  for (const std::size_t counters : {1, 255, 257, 5000, 70'001}) {
+    std::vector<std::vector<std::uint64_t>> tasks(200);
+    std::vector<std::uint32_t> expected(counters);
+    for (auto& places : tasks) {
+      places.resize(std::min(per_task, random() % 1300));
+      for (auto& place : places)
+        expected[place = random() % 3 == 0 ? counters - 1 : random() % counters] += places.size() > 100;
+    }
+    std::vector<std::uint32_t> totals(counters, 7);
+    detail::Context::run({.threads = 3}, counters, [&](detail::Context& context) {
+      detail::SortedAdditions<std::uint32_t>(context, totals, per_task)
+          .count(tasks.size(), [&](std::size_t task, const auto& take) {
+            if (tasks[task].size() > 100) take(tasks[task]);
+          });
+    });
+    EXPECT_EQ(totals, expected) << counters;
+  }
+}
+
+TEST(ParallelMove, EqualsMemmoveWhateverTheOverlap) {
+  std::vector<std::uint32_t> start(500'000);
+  std::iota(start.begin(), start.end(), 0);
+  for (const std::size_t from : {0, 5, 70'000, 200'000}) {
+    for (const std::size_t to : {0, 5, 70'000, 200'000}) {
+      std::vector<std::uint32_t> values = start;
+      std::vector<std::uint32_t> expected = start;
+      std::copy_n(&start[from], 300'000, &expected[to]);
+      detail::Context::run({.threads = 3}, values.size(), [&](detail::Context& context) {
+        parallel_move(context, &values[from], 300'000, &values[to]);
+      });
+      EXPECT_TRUE(values == expected) << from << ' ' << to;
     }
   }
 }

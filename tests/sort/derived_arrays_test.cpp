@@ -1,6 +1,7 @@
 #include <divsufsort.h>
 
 #include <gpusa/gpusa.hpp>
+#include <numeric>
 
 #include "tests/support/property.hpp"
 #include "tests/support/texts.hpp"
@@ -44,6 +45,34 @@ TYPED_TEST(DerivedArrays, EqualTheirDefinitions) {
       RC_ASSERT(plcp[sa[i]] == lcp[i] && inverse[sa[i]] == i && documents[i] == separators);
     }
   });
+}
+
+TEST(LcpArray, EqualsKasaisWhereShortAndLongOnesMix) {
+  Random random(1);
+  const std::string block = random_text(random, 9'000, "abcdefgh");
+  for (const std::string& letters : {genome(random, 200'001), fibonacci(70'000), repeat("a", 70'016),
+                                     repeat(block, 60'000) + random_text(random, 60'000, "ghijklmn")}) {
+    const Bytes text = bytes(letters);
+    const Arrays expected = reference_arrays(text);
+    for (const unsigned threads : {1, 5}) {
+      std::vector<std::uint64_t> replaced = expected.sa;
+      build_lcp_array(text, replaced, replaced, {.threads = threads});
+      EXPECT_TRUE(replaced == expected.lcp) << text.size() << ' ' << threads;
+    }
+  }
+}
+
+TEST(LcpArray, OfAWrongSuffixArrayStaysWithinTheText) {
+  Random random(2);
+  const Bytes text = bytes(repeat("aab", 5'000));
+  std::vector<std::uint32_t> sa(text.size());
+  std::iota(sa.begin(), sa.end(), 0);
+  std::ranges::shuffle(sa, random);
+  std::vector<std::uint32_t> lcp(text.size());
+  build_lcp_array(text, sa, lcp);
+  EXPECT_LE(std::ranges::max(lcp), text.size());
+  sa[77] = text.size();
+  EXPECT_THROW(build_lcp_array(text, sa, lcp), InvalidArgument);
 }
 
 void expect_bwt_like_divbwt(const Bytes& text, unsigned threads) {
