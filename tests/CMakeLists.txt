@@ -41,6 +41,7 @@ add_executable(
   query/search_test.cpp
   sort/check_test.cpp
   sort/derived_arrays_test.cpp
+  sort/properties_test.cpp
   platform/limits_test.cpp
   platform/parallel_test.cpp
   text/packed_text_test.cpp)
