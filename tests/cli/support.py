@@ -11,6 +11,17 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("GPUSA_BUILD", ROOT / "build-test"))
 GPUSA = BUILD / "bin" / "gpusa"
+ALGORITHMS = [
+    "sais",
+    "gsaca",
+    "partition",
+    "partition-sais",
+    "pfp",
+    "doubling",
+    "dc3",
+    "external-dc3",
+    "external-doubling",
+]
 
 
 def run(*command, stdin=b"", status=0, env=None, timeout=600):

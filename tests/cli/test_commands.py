@@ -10,19 +10,22 @@ import time
 
 import numpy as np
 import pytest
-from support import GPUSA, ROOT, fails, genome, gpusa, numbers, read, run, shell, stats, table, write
+from support import (
+    ALGORITHMS,
+    GPUSA,
+    ROOT,
+    fails,
+    genome,
+    gpusa,
+    numbers,
+    read,
+    run,
+    shell,
+    stats,
+    table,
+    write,
+)
 
-ALGORITHMS = [
-    "sais",
-    "gsaca",
-    "partition",
-    "partition-sais",
-    "pfp",
-    "doubling",
-    "dc3",
-    "external-dc3",
-    "external-doubling",
-]
 COMMANDS = [
     "build",
     "sa",

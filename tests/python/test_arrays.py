@@ -9,21 +9,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import ALGORITHMS
 
 import gpusa
 
 BANANA = [5, 3, 1, 0, 4, 2]
-ALGORITHMS = [
-    "auto",
-    "sais",
-    "gsaca",
-    "partition",
-    "partition-sais",
-    "pfp",
-    "doubling",
-    "dc3",
-    "external-dc3",
-]
 
 
 def read_only(text):
@@ -42,7 +32,10 @@ LAYOUTS = [
 
 
 @given(
-    naive.texts(), st.sampled_from(LAYOUTS), st.sampled_from(ALGORITHMS), st.sampled_from([None, "u4", "u8"])
+    naive.texts(),
+    st.sampled_from(LAYOUTS),
+    st.sampled_from(["auto", *ALGORITHMS]),
+    st.sampled_from([None, "u4", "u8"]),
 )
 def test_arrays_of_any_layout_are_those_of_naive_sorting(text, layout, algorithm, dtype):
     sa = gpusa.suffix_array(layout(text), algorithm=algorithm, dtype=dtype, device="cpu")
