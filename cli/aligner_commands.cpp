@@ -1,5 +1,6 @@
 // The commands that stand in for other tools' indexers, with those tools' flags.
-#include <sys/mman.h>
+#include <linux/memfd.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <gpusa/gpusa.hpp>
@@ -95,11 +96,12 @@ void add_minibwa(CLI::App& app) {
 }
 
 // As a FASTA file in memory, which lasts as long as the process.
+// glibc 2.17, which Bioconda builds against, has no function for the system call.
 std::string file_of_sequences(const Strings& sequences) {
   std::string fasta;
   for (std::size_t i = 0; i < sequences.size(); ++i)
     fasta += '>' + std::to_string(i) + '\n' + sequences[i] + '\n';
-  const int file = memfd_create("sequences", MFD_CLOEXEC);
+  const int file = static_cast<int>(syscall(SYS_memfd_create, "sequences", MFD_CLOEXEC));
   if (write(file, fasta.data(), fasta.size()) != std::ssize(fasta))
     throw IoError("cannot hold the sequences of -c");
   return "/proc/self/fd/" + std::to_string(file);

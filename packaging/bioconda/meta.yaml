@@ -1,5 +1,7 @@
-# A recipe for Bioconda. It is untried: conda-build has not been run on it. To submit it, replace `path` by the `url`
-# and `sha256` of a release's sdist. It builds without CUDA, as Bioconda's builders have no toolkit.
+# A recipe for Bioconda. It builds without CUDA, as Bioconda's builders have no toolkit. To submit it, replace `path` by
+# the `url` and `sha256` of a release's sdist. To build it elsewhere, give it the variants that Bioconda would:
+#   conda-build packaging/bioconda --override-channels -c conda-forge --variants '{c_stdlib: [sysroot],
+#     c_stdlib_version: ["2.17"], c_compiler_version: [13], cxx_compiler_version: [13], python: ["3.12"]}'
 {% set version = "0.1.0" %}
 
 package:
