@@ -45,3 +45,13 @@ endfunction()
 function(gpusa_optimise_lightly)
   set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 endfunction()
+
+# Compiles the sources below each top folder of a target as one, since small files spend their time on headers.
+function(gpusa_compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    string(REGEX MATCH "^[a-z_]+" folder ${source})
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+endfunction()

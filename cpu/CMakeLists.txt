@@ -65,6 +65,8 @@ add_library(
   text/profile.cpp
   text/stored_text.cpp)
 gpusa_configure(gpusa_core_objects)
+target_precompile_headers(gpusa_core_objects PRIVATE <algorithm> <atomic> <chrono> <filesystem> <functional> <memory> <mutex>
+                          <optional> <span> <string> <vector>)
 target_compile_definitions(gpusa_core_objects PRIVATE GPUSA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(gpusa_core_objects PUBLIC TBB::tbb)
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=thread")
@@ -150,9 +152,8 @@ add_library(
   read/sequence_file.cpp
   read/text_encoding.cpp
   read/unpacker.cpp)
-gpusa_optimise_lightly(aligners/star/annotation.cpp aligners/star/junctions.cpp aligners/star/star.cpp
-                       read/formats/foreign.cpp read/formats/recognise.cpp read/formats/table_layout.cpp)
 gpusa_configure(gpusa_file_objects)
+gpusa_compile_by_folder(gpusa_file_objects)
 target_link_libraries(gpusa_file_objects PUBLIC ${file_links})
 
 # It holds the core too, so that neither library has to export its internals to the other.

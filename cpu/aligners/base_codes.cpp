@@ -6,18 +6,18 @@
 namespace gpusa::detail {
 namespace {
 
-constexpr u64 chunk = 128 * kib;
+constexpr u64 bases_at_once = 128 * kib;
 
 // Calls take(first, letters), where zeros fill the letters up to a multiple of 8.
 template <class F>
 void for_each_chunk(Context& context, const TextSource& text, u64 count, const F& take) {
-  for_each_task(context, divide_up(count, chunk), [&](u64 c) {
-    std::array<u8, chunk> buffer;
-    const auto letters = std::span(buffer).first(std::min(chunk, count - c * chunk));
-    if (const auto found = text.read(c * chunk, letters); found.data() != letters.data())
+  for_each_task(context, divide_up(count, bases_at_once), [&](u64 c) {
+    std::array<u8, bases_at_once> buffer;
+    const auto letters = std::span(buffer).first(std::min(bases_at_once, count - c * bases_at_once));
+    if (const auto found = text.read(c * bases_at_once, letters); found.data() != letters.data())
       std::ranges::copy(found, letters.begin());
     std::fill_n(letters.end(), round_up(letters.size(), 8) - letters.size(), 0);
-    take(c * chunk, letters);
+    take(c * bases_at_once, letters);
   });
 }
 
@@ -26,7 +26,7 @@ void for_each_chunk(Context& context, const TextSource& text, u64 count, const F
 void write_packed(Context& context, const TextSource& text, u64 count, Packed order, const File& file,
                   u64 offset) {
   for_each_chunk(context, text, count, [&](u64 first, std::span<u8> letters) {
-    std::array<u8, chunk / 4> packed;
+    std::array<u8, bases_at_once / 4> packed;
     const u64 whole = round_up(letters.size(), 4);
     vectorised([&] {
       order == Packed::first_lowest ? pack_bases<Packed::first_lowest>(letters.data(), whole, packed.data())

@@ -160,7 +160,7 @@ class Gtf {
       std::set<u32> genes;
       for (; i < all.size() && identity(all[i].first) == identity(intron); ++i) genes.insert(all[i].second);
       std::string list;
-      for (const u32 gene : genes) list += (list.empty() ? "" : ",") + std::to_string(gene + 1);
+      for (const u32 gene : genes) list.append(list.empty() ? "" : ",").append(std::to_string(gene + 1));
       const Chromosome& on = genome_.chromosome_at(intron.first);
       out.line('\t', on.name, intron.first + 1 - on.start, intron.last + 1 - on.start,
                std::string(1, intron.strand), list);

@@ -6,7 +6,7 @@ namespace gpusa::detail {
 namespace {
 
 constexpr u8 stop = 'Z';  // above high_n
-constexpr u64 chunk = 64 * kib;
+constexpr u64 letters_at_once = 64 * kib;
 
 // Starts and lengths, in the genome's file.
 std::vector<std::pair<u64, u64>> find_unpadded(const StarGenome& genome) {
@@ -14,10 +14,11 @@ std::vector<std::pair<u64, u64>> find_unpadded(const StarGenome& genome) {
   for (const auto& chromosome : genome.chromosomes()) {
     if (chromosome.length > 0) found.emplace_back(chromosome.start, chromosome.length);
   }
-  std::vector<u8> buffer(chunk);
+  std::vector<u8> buffer(letters_at_once);
   u64 start = genome.padded_size();
-  for (u64 first = start; first < genome.size(); first += chunk) {
-    const auto codes = genome.read(first, std::span(buffer).first(std::min(chunk, genome.size() - first)));
+  for (u64 first = start; first < genome.size(); first += letters_at_once) {
+    const auto codes =
+        genome.read(first, std::span(buffer).first(std::min(letters_at_once, genome.size() - first)));
     for (u64 i = 0; i < codes.size(); ++i) {
       if (codes[i] != StarGenome::padding) continue;
       if (first + i > start) found.emplace_back(start, first + i - start);
@@ -70,10 +71,11 @@ StarText::StarText(Context& context, const StarGenome& genome, u64 sparsity, uns
 
 void StarText::count_rows(Context& context) {
   std::mutex mutex;
-  for_each_task(context, divide_up(text_->size(), chunk), [&](u64 c) {
-    std::array<u8, chunk> buffer;
-    const u64 first = c * chunk;
-    const auto symbols = text_->read(first, std::span(buffer).first(std::min(chunk, text_->size() - first)));
+  for_each_task(context, divide_up(text_->size(), letters_at_once), [&](u64 c) {
+    std::array<u8, letters_at_once> buffer;
+    const u64 first = c * letters_at_once;
+    const auto symbols =
+        text_->read(first, std::span(buffer).first(std::min(letters_at_once, text_->size() - first)));
     std::array<u64, 3> own{};
     for (u64 s = directory_[first >> block_bits_]; stretches_[s].start < first + symbols.size(); ++s) {
       const Stretch& stretch = stretches_[s];

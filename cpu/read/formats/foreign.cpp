@@ -87,7 +87,7 @@ bool is_file_list(P p) {
 constexpr const char* name_the_sequences = "Name the FASTA file that it refers to.";
 constexpr const char* convert = "Convert it to FASTA first.";
 constexpr const char* convert_reads = "Convert it to FASTQ first.";
-constexpr const char* unpack = "Unpack it first, or into a pipe.";
+constexpr const char* how_to_unpack = "Unpack it first, or into a pipe.";
 
 constexpr auto by_signature = std::to_array<ForeignFormat>({
     {"a gpusa index", "Name a sequence file.", false, [](P p) { return p.bytes.starts_with("\x89GSA\r\n"); }},
@@ -119,9 +119,9 @@ constexpr auto by_signature = std::to_array<ForeignFormat>({
      [](P p) { return is_office_document(p.bytes) || magic(p, {"\xD0\xCF\x11\xE0\xA1\xB1"}); }},
     {"a PDF or RTF document", "Save it as plain text.", false,
      [](P p) { return starts(p.bytes, {"%PDF-", "{\\rtf"}); }},
-    {"a 7z or RAR archive", unpack, true,
+    {"a 7z or RAR archive", how_to_unpack, true,
      [](P p) { return magic(p, {"7z\xBC\xAF\x27\x1C", "Rar!\x1A\x07"}); }},
-    {"compressed by lz4, lzip, lzma or compress", unpack, true,
+    {"compressed by lz4, lzip, lzma or compress", how_to_unpack, true,
      [](P p) { return magic(p, {"\x04\x22\x4D\x18", "LZIP\1", "\x5D\0\0\x80\0\xFF"sv, "\x1F\x9D\x90"}); }},
     {"an image or a database", "Name a sequence file.", false,
      [](P p) {
