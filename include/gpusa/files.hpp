@@ -88,16 +88,16 @@ GPUSA_API void write_suffix_array(const Inputs& inputs, const ArrayFile& output,
 // What a caller wants of a build from files. The callbacks come in this order, one call at a time, and may be
 // empty.
 struct Consumer {
-  std::function<void(std::span<const std::uint8_t>)>
-      text{};  // in pieces; in a collection, a 0 ends each record
+  // In pieces; in a collection, a 0 ends each record.
+  std::function<void(std::span<const std::uint8_t>)> text{};
   std::function<void(std::string_view name, std::uint64_t length)> record{};
   std::function<void(std::uint64_t rows)> begin{};
   Sink sink{};
 
   // Only these are computed, and sent from a GPU.
   Extras extras{};
-  std::uint64_t sample_rows =
-      1;  // Block::sa has only the rows whose number is a multiple of this; none for 0
+  // Block::sa has only the rows whose number is a multiple of this; none for 0.
+  std::uint64_t sample_rows = 1;
   Selection selection{};
 };
 
