@@ -133,13 +133,11 @@ def scaling(folder: Path) -> None:
 def engines(folder: Path) -> None:
     """`gpusa sa` with four engines, byte for byte against libdivsufsort."""
     names = ["partition", "sais", "doubling", "dc3"]
-    header("Whole processes: seconds, and peak bytes a symbol", "Input", *(f"`{name}`" for name in names))
+    header("Whole processes", "Input", "Engine", "Seconds", "Peak, bytes a symbol")
     for name in RAW_TEXTS:
         text = inputs.text(name)
         expected = reference_digest(text, folder)
-        cells = []
         for engine in names:
             run = build("sa", text, "--format", "raw", "-o", folder / "sa", "--algorithm", engine)
             require(digest(folder / "sa") == expected, f"{engine} on {name}")
-            cells.append(f"{run.seconds:.1f}, {run.peak_bytes / text.stat().st_size:.1f}")
-        row(f"`{name}`", *cells)
+            row(f"`{name}`", engine, f"{run.seconds:.1f}", f"{run.peak_bytes / text.stat().st_size:.1f}")
