@@ -55,6 +55,7 @@ Job describe(Context& context, const StoredText& text, unsigned symbol_bytes, co
   const Options& options = context.options();
   Job job{.size = text.size() / symbol_bytes,
           .symbol_bytes = symbol_bytes,
+          .collection = context.is_collection(),
           .profile = {},
           .packing = {},
           .format = output.format,

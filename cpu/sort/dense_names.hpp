@@ -19,10 +19,25 @@ constexpr u64 naming_bytes(u64 n) {
   return bytes_of<Entry>(2 * n) + selection_bytes<Entry>(n) + Arena::fixed_overhead;
 }
 
-// By counting each symbol below `limit`, in `room`, which has a table for each stripe.
+// One more than the greatest symbol.
+template <class Symbol>
+u64 symbol_limit(Context& context, std::span<const Symbol> text) {
+  const Stripes stripes(context, text.size(), 1);
+  std::vector<u64> greatest(stripes.count());
+  for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
+    greatest[s] = std::reduce(text.data() + begin, text.data() + end, Symbol{0},
+                              [](Symbol a, Symbol b) { return greater(a, b); });
+  });
+  return std::ranges::max(greatest) + 1;
+}
+
+// Whether counting the symbols is quicker than sorting them.
+constexpr bool is_countable(u64 limit, u64 size) { return limit <= size / 2; }
+
+// Leaves the counts at the front of `room`, which is as long as the text and holds a table for each stripe.
 template <class Entry, class Symbol>
-void name_by_counting(Context& context, std::span<const Symbol> text, const Stripes& stripes, u64 limit,
-                      Entry* room, DenseText<Entry>& dense) {
+void count_wide_symbols(Context& context, std::span<const Symbol> text, u64 limit, Entry* room) {
+  const Stripes stripes(text.size(), std::min<u64>(context.threads(), text.size() / limit));
   for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
     Entry* const counts = room + s * limit;
     std::fill_n(counts, limit, 0);
@@ -32,6 +47,12 @@ void name_by_counting(Context& context, std::span<const Symbol> text, const Stri
     for (u64 s = 1; s < stripes.count(); ++s)
       std::transform(room + begin, room + end, room + s * limit + begin, room + begin, std::plus<>());
   });
+}
+
+template <class Entry, class Symbol>
+void name_by_counting(Context& context, std::span<const Symbol> text, u64 limit, Entry* room,
+                      DenseText<Entry>& dense) {
+  count_wide_symbols(context, text, limit, room);
   // Each separator has a name of its own.
   const bool collection = context.is_collection();
   parallel_fill(context, dense.bucket_heads.span(), u64{0});
@@ -42,6 +63,7 @@ void name_by_counting(Context& context, std::span<const Symbol> text, const Stri
     dense.name_count += names;
     slot += count;
   }
+  const Stripes stripes(context, text.size());
   const auto separators_before = stripe_offsets(context, stripes, [&](u64 begin, u64 end) {
     return collection ? std::count(text.data() + begin, text.data() + end, 0) : 0;
   });
@@ -56,15 +78,9 @@ template <class Entry, class Symbol>
 DenseText<Entry> give_dense_names(Context& context, std::span<const Symbol> text, Entry* sa) {
   const u64 size = text.size();
   DenseText<Entry> dense{context.allocate<Entry>(size), 0, context.allocate<u64>(size / 64 + 1)};
-  const Stripes stripes(context, size, 1);
-  std::vector<u64> greatest(stripes.count());
-  for_each_stripe(context, stripes, [&](u64 s, u64 begin, u64 end) {
-    greatest[s] = std::reduce(text.data() + begin, text.data() + end, Symbol{0},
-                              [](Symbol a, Symbol b) { return greater(a, b); });
-  });
-  const u64 limit = std::ranges::max(greatest) + 1;
-  if (limit <= size / 2) {
-    name_by_counting(context, text, Stripes(size, std::min(stripes.count(), size / limit)), limit, sa, dense);
+  const u64 limit = symbol_limit(context, text);
+  if (is_countable(limit, size)) {
+    name_by_counting(context, text, limit, sa, dense);
     return dense;
   }
   TbbBackend backend(context, naming_bytes<Entry>(size));

@@ -25,6 +25,7 @@ using InnerBuild = void (*)(Context& context, StoredText& text, unsigned symbol_
 struct Job {
   u64 size = 0;
   unsigned symbol_bytes = 1;
+  bool collection = false;
   TextProfile profile;
   std::optional<Packing> packing;  // none if the text cannot be held packed
 

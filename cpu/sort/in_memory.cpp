@@ -22,7 +22,8 @@ template <class Entry>
 u64 host_bytes(const InMemorySorter<Entry>& sorter, const Job& job) {
   const u64 array = bytes_of<Entry>(job.size);
   const u64 own_arrays = works_in_place<Entry>(job) ? 0 : array + (job.induce_lcp ? array : 0);
-  const u64 sorting = job.symbol_bytes == 1 ? sorter.bytes(job)
+  const u64 sorting = job.symbol_bytes == 1 || (sorter.sort_unnamed != nullptr && needs_no_names(job))
+                          ? sorter.bytes(job)
                                             : dense_text_bytes<Entry>(job.size) +
                                                   std::max(sorter.bytes(job), naming_bytes<Entry>(job.size));
   const u64 afterwards =
@@ -68,6 +69,19 @@ void output_arrays(Context& context, std::span<const Symbol> text, std::span<con
 }
 
 template <class Symbol, class Entry>
+void sort_wide_symbols(const InMemorySorter<Entry>& sorter, Context& context, const Job& job,
+                       std::span<const Symbol> text, Entry* sa) {
+  context.begin_phase("name");
+  if constexpr (sizeof(Symbol) == sizeof(u16)) {
+    if (sorter.sort_unnamed != nullptr && !context.is_collection()) {
+      const u64 limit = symbol_limit(context, text);
+      if (is_countable(limit, job.size)) return sorter.sort_unnamed(context, text, limit, sa);
+    }
+  }
+  sorter.sort_names(context, job, give_dense_names(context, text, sa), sa);
+}
+
+template <class Symbol, class Entry>
 void sort_and_output(const InMemorySorter<Entry>& sorter, Context& context, const Job& job,
                      std::span<const Symbol> text, const Output& output) {
   const bool in_place = works_in_place<Entry>(job);
@@ -79,8 +93,7 @@ void sort_and_output(const InMemorySorter<Entry>& sorter, Context& context, cons
   if constexpr (sizeof(Symbol) == 1) {
     sorter.sort_bytes(context, job, text, sa, job.induce_lcp ? lcp : nullptr);
   } else {
-    context.begin_phase("name");
-    sorter.sort_names(context, job, give_dense_names(context, text, sa), sa);
+    sort_wide_symbols(sorter, context, job, text, sa);
   }
 
   const std::span<const Entry> sorted(sa, job.size);
@@ -90,6 +103,10 @@ void sort_and_output(const InMemorySorter<Entry>& sorter, Context& context, cons
 }
 
 }  // namespace
+
+bool needs_no_names(const Job& job) {
+  return job.symbol_bytes == sizeof(u16) && !job.collection && is_countable(u64{1} << 16, job.size);
+}
 
 Need InMemoryMethod::need(const Job& job) const {
   constexpr double rate_of_phi = 15;

@@ -6,6 +6,9 @@
 
 namespace gpusa::detail {
 
+// Whether the job is sure to go to sort_unnamed(), whatever its symbols.
+bool needs_no_names(const Job& job);
+
 template <class Entry>
 struct InMemorySorter {
   u64 (*bytes)(const Job& job);  // beside the text and the arrays
@@ -14,6 +17,8 @@ struct InMemorySorter {
                      Entry* induced_lcp);
   // Null if it takes only bytes.
   void (*sort_names)(Context& context, const Job& job, const DenseText<Entry>& text, Entry* sa);
+  // May be null. It spares a raw text of 16-bit symbols its names, where those below `limit` are countable.
+  void (*sort_unnamed)(Context& context, std::span<const u16> text, u64 limit, Entry* sa) = nullptr;
 };
 
 struct InMemoryMethod {

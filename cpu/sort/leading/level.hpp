@@ -34,20 +34,24 @@ class ByteLevel {
   std::array<u8, 256> shifts_;  // as code_bits_, but a separator clears the key
 };
 
-template <class Entry>
+template <class Name>
 struct NameLevel {
-  using Symbol = Entry;
+  using Symbol = Name;
 
-  const Entry* text;
+  const Name* text;
   u64 size;
-  u64 names;                // every one below this occurs
-  const u64* bucket_heads;  // bit i: slot i starts a bucket
+  u64 names;                          // all are below this
+  const u64* bucket_heads;            // bit i: slot i starts a bucket
+  std::span<const Name> occurring{};  // in order; may be left empty if all do
   unsigned bits = bits_for(names);
 
-  u64 code(Entry c) const { return (u64{c} + 1) << (64 - bits); }
-  unsigned code_bits(Entry) const { return bits; }
-  u64 prepend(Entry c, u64 key) const { return key >> bits | code(c); }
-  bool is_separator(Entry) const { return false; }
+  u64 buckets() const { return occurring.empty() ? names : occurring.size(); }
+  u64 name_of(u64 bucket) const { return occurring.empty() ? bucket : occurring[bucket]; }
+
+  u64 code(Name c) const { return (u64{c} + 1) << (64 - bits); }
+  unsigned code_bits(Name) const { return bits; }
+  u64 prepend(Name c, u64 key) const { return key >> bits | code(c); }
+  bool is_separator(Name) const { return false; }
 };
 
 // The key of suffix p, less its first `skipped` bits, which lie within its first symbol's code.

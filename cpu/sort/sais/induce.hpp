@@ -3,6 +3,7 @@
 // which it induces. Both scans go a block at a time: the reads, which miss the cache, run on all threads.
 #pragma once
 
+#include "cpu/platform/in_groups.hpp"
 #include "cpu/sort/leading/level.hpp"
 #include "cpu/sort/sais/sais.hpp"
 #include "cpu/sort/sais/spare_room.hpp"
@@ -20,14 +21,15 @@ template <class Entry>
 void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, const SpareRoom& room,
             const PackedView* bases = nullptr);
 
-template <class Entry>
-void induce(Context& context, const NameLevel<Entry>& level, Entry* sa, u64 lms_count, const SpareRoom& room);
+// The names have 16 bits, or as many as an entry.
+template <class Entry, class Name>
+void induce(Context& context, const NameLevel<Name>& level, Entry* sa, u64 lms_count, const SpareRoom& room);
 
-// What each takes of the room, for a level of `size` symbols.
+// What each takes of the room, for a level of `size` symbols that are all below `names`.
 template <class Entry>
 u64 byte_induction_bytes(u64 size, unsigned threads);
 template <class Entry>
-u64 name_induction_bytes(u64 size, unsigned threads);
+u64 name_induction_bytes(u64 size, u64 names, unsigned threads);
 
 // Fischer's method (2011): the LCP array is induced along with the suffixes. Serial.
 template <class Entry>
@@ -38,6 +40,16 @@ enum class Scan { l_types, s_types };
 template <Scan scan, class Entry>
 bool induces(Entry entry) {
   return scan == Scan::l_types ? static_cast<std::make_signed_t<Entry>>(entry) > 0 : entry >= flag<Entry>;
+}
+
+// Calls list(position before, whether it is induced) for each of the slots, in the scan's order, so that the
+// caller needs no branch. The second scan leaves them without their flags.
+template <Scan scan, class Entry, class F>
+void for_each_to_induce(Entry* slots, u64 size, const F& list) {
+  for_each_in_groups(
+      size, [=](u64 i) { return slots[scan == Scan::l_types ? i : size - 1 - i]; },
+      [&](Entry entry) { list((entry & ~flag<Entry>)-1, induces<scan>(entry)); });
+  for (u64 i = 0; scan == Scan::s_types && i < size; ++i) slots[i] &= ~flag<Entry>;
 }
 
 // The entry of suffix p, whose type is the scan's.

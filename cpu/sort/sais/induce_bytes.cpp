@@ -1,6 +1,4 @@
-#include "cpu/platform/in_groups.hpp"
 #include "cpu/sort/sais/induce.hpp"
-
 #include "cpu/text/symbol_counts.hpp"
 
 namespace gpusa::detail {
@@ -146,15 +144,11 @@ class ByteInducer {
   template <Scan scan>
   u64 list_positions(u64 from, u64 begin, u64 end, Entry* __restrict positions) const {
     u64 count = 0;
-    Entry* const slots = sa_ + (scan == Scan::l_types ? from + begin : from - end);
-    const u64 size = end - begin;
-    for_each_in_groups(
-        size, [=](u64 i) { return slots[scan == Scan::l_types ? i : size - 1 - i]; },
-        [&](Entry entry) {
-          positions[count] = (entry & ~flag<Entry>)-1;
-          count += induces<scan>(entry);
-        });
-    for (u64 i = 0; scan == Scan::s_types && i < size; ++i) slots[i] &= ~flag<Entry>;
+    for_each_to_induce<scan>(sa_ + (scan == Scan::l_types ? from + begin : from - end), end - begin,
+                             [&](Entry position, bool counts) {
+                               positions[count] = position;
+                               count += counts;
+                             });
     return count;
   }
 

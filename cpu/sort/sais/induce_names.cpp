@@ -1,7 +1,6 @@
 #include <numeric>
 #include <queue>
 
-#include "cpu/platform/in_groups.hpp"
 #include "cpu/sort/sais/induce.hpp"
 
 namespace gpusa::detail {
@@ -15,16 +14,15 @@ constexpr u64 most_owners = 32;  // of buckets; more would leave each too few st
 // the block induces as it stands. One thread takes the steps into the near buckets, which reach into the
 // block, and slips the latecomers in. Each of the other buckets has an owner, and the owners work in
 // parallel.
-template <class Entry>
+template <class Entry, class Name>
 class NameInducer {
  public:
-  // At worst, every symbol has a name of its own.
-  static u64 bytes_for(u64 size, unsigned threads) {
-    return bytes_of<Entry>(size) + bytes_of<Step>(steps_for(parts_for(size, threads), share_for(size))) +
+  static u64 bytes_for(u64 size, u64 names, unsigned threads) {
+    return bytes_of<Entry>(names) + bytes_of<Step>(steps_for(parts_for(size, threads), share_for(size))) +
            2 * SpareRoom::alignment;
   }
 
-  NameInducer(Context& context, const NameLevel<Entry>& level, Entry* sa, const SpareRoom& room)
+  NameInducer(Context& context, const NameLevel<Name>& level, Entry* sa, const SpareRoom& room)
       : context_(context),
         level_(level),
         sa_(sa),
@@ -38,7 +36,7 @@ class NameInducer {
         latecomers_(owners_ + 1) {}
 
   void run(u64 lms_count) {
-    const Entry* const text = level_.text;
+    const Name* const text = level_.text;
     parallel_fill(context_, std::span(sa_ + lms_count, sa_ + level_.size), Entry{0});
     point_to_buckets<Scan::s_types>();
     place_lms_suffixes(lms_count);
@@ -81,26 +79,27 @@ class NameInducer {
       return count;
     });
     for_each_stripe(context_, stripes, [&](u64 s, u64 begin, u64 end) {
-      u64 name = offsets[s] - (scan == Scan::s_types && s > 0);  // a bucket ends where the next begins
+      u64 bucket = offsets[s] - (scan == Scan::s_types && s > 0);  // which ends where the next begins
       for (u64 w = begin / 64; w * 64 < end; ++w) {
         u64 word = level_.bucket_heads[w] & ~u64{scan == Scan::s_types && w == 0};
-        for (; word != 0; word &= word - 1) next_[name++] = static_cast<Entry>(w * 64 + trailing_zeros(word));
+        for (; word != 0; word &= word - 1)
+          next_[level_.name_of(bucket++)] = static_cast<Entry>(w * 64 + trailing_zeros(word));
       }
     });
-    if (scan == Scan::s_types) next_[level_.names - 1] = static_cast<Entry>(level_.size);
+    if (scan == Scan::s_types) next_[level_.name_of(level_.buckets() - 1)] = static_cast<Entry>(level_.size);
   }
 
   template <Scan scan>
   u64 list_steps(u64 begin, u64 end, Step* __restrict steps) const {
-    const Entry* const text = level_.text;
+    const Name* const text = level_.text;
     u64 count = 0;
-    for (u64 turn = begin; turn < end; ++turn) {
-      const Entry entry = sa_[mirror<scan>(turn)];
-      if (scan == Scan::s_types) sa_[mirror<scan>(turn)] = entry & ~flag<Entry>;
-      steps[count].turn = static_cast<Entry>(turn);
-      steps[count].entry = (entry & ~flag<Entry>)-1;
-      count += induces<scan>(entry);
-    }
+    auto turn = static_cast<Entry>(begin);
+    for_each_to_induce<scan>(sa_ + (scan == Scan::l_types ? begin : level_.size - end), end - begin,
+                             [&](Entry position, bool counts) {
+                               steps[count].turn = turn++;
+                               steps[count].entry = position;
+                               count += counts;
+                             });
     for_each_prefetched(
         0, count, [=](u64 i) { return text + steps[i].entry; },
         [=](u64 i) {
@@ -110,7 +109,7 @@ class NameInducer {
     return count;
   }
 
-  // The first `near` buckets of the scan go to the list after the owners'. Names that share a cache line of
+  // The first `near` names of the scan go to the list after the owners'. Names that share a cache line of
   // cursors share an owner.
   template <Scan scan>
   u64 owner_of(u64 name, u64 near) const {
@@ -218,7 +217,7 @@ class NameInducer {
 
   // From the last on: none moves down, so none lands on one that is still to be read.
   void place_lms_suffixes(u64 count) {
-    const Entry* const text = level_.text;
+    const Name* const text = level_.text;
     const auto list = [&](u64 begin, u64 end, Step* steps) {
       for_each_prefetched(
           begin, end, [&](u64 turn) { return text + sa_[count - 1 - turn]; },
@@ -239,11 +238,14 @@ class NameInducer {
   void scan_all() {
     const u64 words = divide_up(level_.size, 64);
     u64 words_seen = 0;
-    u64 near = 1;  // an upper bound on the buckets that the scan has reached
+    u64 reached = 0;  // the scan has passed no more buckets than these
     for (u64 begin = 0; begin < level_.size; begin += parts_ * share_) {
       const u64 end = std::min(level_.size, begin + parts_ * share_);
       for (; words_seen < std::min(words, end / 64 + 2); ++words_seen)
-        near += count_ones(level_.bucket_heads[scan == Scan::l_types ? words_seen : words - 1 - words_seen]);
+        reached += count_ones(level_.bucket_heads[scan == Scan::l_types ? words_seen : words - 1 - words_seen]);
+      const u64 last = std::min(reached, level_.buckets() - 1);
+      const u64 near = scan == Scan::l_types ? level_.name_of(last) + 1
+                                             : level_.names - level_.name_of(level_.buckets() - 1 - last);
       list_block<scan>(begin, end, near,
                        [&](u64 from, u64 to, Step* steps) { return list_steps<scan>(from, to, steps); });
       take_near_steps<scan>(begin, end, near);
@@ -252,7 +254,7 @@ class NameInducer {
   }
 
   Context& context_;
-  const NameLevel<Entry>& level_;
+  const NameLevel<Name>& level_;
   Entry* sa_;
   SpareRoom room_;
   Entry* next_;
@@ -266,19 +268,20 @@ class NameInducer {
 
 }  // namespace
 
-template <class Entry>
-void induce(Context& context, const NameLevel<Entry>& level, Entry* sa, u64 lms_count,
-            const SpareRoom& room) {
-  NameInducer<Entry>(context, level, sa, room).run(lms_count);
+template <class Entry, class Name>
+void induce(Context& context, const NameLevel<Name>& level, Entry* sa, u64 lms_count, const SpareRoom& room) {
+  NameInducer<Entry, Name>(context, level, sa, room).run(lms_count);
 }
 
 template <class Entry>
-u64 name_induction_bytes(u64 size, unsigned threads) {
-  return NameInducer<Entry>::bytes_for(size, threads);
+u64 name_induction_bytes(u64 size, u64 names, unsigned threads) {
+  return NameInducer<Entry, Entry>::bytes_for(size, names, threads);
 }
 
-template u64 name_induction_bytes<u32>(u64, unsigned);
-template u64 name_induction_bytes<u64>(u64, unsigned);
+template u64 name_induction_bytes<u32>(u64, u64, unsigned);
+template u64 name_induction_bytes<u64>(u64, u64, unsigned);
+template void induce(Context&, const NameLevel<u16>&, u32*, u64, const SpareRoom&);
+template void induce(Context&, const NameLevel<u16>&, u64*, u64, const SpareRoom&);
 template void induce(Context&, const NameLevel<u32>&, u32*, u64, const SpareRoom&);
 template void induce(Context&, const NameLevel<u64>&, u64*, u64, const SpareRoom&);
 

@@ -1,5 +1,6 @@
 #include "cpu/sort/sais/sais.hpp"
 
+#include "cpu/sort/dense_names.hpp"
 #include "cpu/sort/in_memory.hpp"
 #include "cpu/sort/leading/leading_sort.hpp"
 #include "cpu/sort/sais/induce.hpp"
@@ -77,12 +78,13 @@ u64 sort_lms_suffixes(Context& context, const Level& level, Entry* sa, SpareRoom
 template <class Entry>
 u64 sais_bytes(const Job& job) {
   using Sorter = LeadingSorter<ByteLevel, Entry, Suffixes::lms>;
-  u64 held = 0;  // by the levels above
+  u64 held = needs_no_names(job) ? bytes_of<u64>(job.size / 64 + 1) : 0;  // by the levels above
   u64 peak = 0;
   for (u64 size = job.size; size > 0; size /= 2) {
     const bool of_bytes = size == job.size && job.symbol_bytes == 1;
+    const u64 names = size == job.size && needs_no_names(job) ? u64{1} << 16 : size;
     const u64 inducing = std::max(byte_induction_bytes<Entry>(size, job.threads),
-                                  of_bytes ? 0 : name_induction_bytes<Entry>(size, job.threads));
+                                  of_bytes ? 0 : name_induction_bytes<Entry>(size, names, job.threads));
     const u64 own = Sorter::bytes_for(size, job.threads) + LmsSet<Entry>::bytes_for(size) +
                     2 * bytes_of<u64>(size / 2 / 64 + 1) + 3 * SpareRoom::alignment;
     const u64 sorting = own + bytes_of<u64>(Sorter::useful_scratch(size, job.threads) * job.threads);
@@ -112,11 +114,27 @@ void sort_names(Context& context, const Job&, const DenseText<Entry>& text, Entr
       SpareRoom(context));
 }
 
+template <class Entry>
+void sort_unnamed(Context& context, std::span<const u16> text, u64 limit, Entry* sa) {
+  count_wide_symbols(context, text, limit, sa);
+  const Buffer<u64> heads = context.allocate<u64>(text.size() / 64 + 1);
+  parallel_fill(context, heads.span(), u64{0});
+  std::vector<u16> occurring;
+  for (u64 c = 0, slot = 0; c < limit; slot += sa[c++]) {
+    if (sa[c] == 0) continue;
+    occurring.push_back(static_cast<u16>(c));
+    heads[slot / 64] |= u64{1} << slot % 64;
+  }
+  context.begin_phase("sort", text.size());
+  sort_level(context, NameLevel<u16>{text.data(), text.size(), limit, heads.data(), occurring}, sa,
+             SpareRoom(context));
+}
+
 double rate(const Job&) { return 58; }
 constexpr InMemoryMethod method{rate,
                                 flag<u32> - 1,
-                                {sais_bytes<u32>, sort_bytes<u32>, sort_names<u32>},
-                                {sais_bytes<u64>, sort_bytes<u64>, sort_names<u64>}};
+                                {sais_bytes<u32>, sort_bytes<u32>, sort_names<u32>, sort_unnamed<u32>},
+                                {sais_bytes<u64>, sort_bytes<u64>, sort_names<u64>, sort_unnamed<u64>}};
 
 }  // namespace
 
