@@ -85,5 +85,7 @@ inline void prefetch_to_write(const void* address) {
 
 // Iterations between a prefetch and its use: about the cache misses that a core keeps in flight.
 inline constexpr u64 prefetch_distance = 32;
+// The same for a long list, in a loop that does little else.
+inline constexpr u64 far_prefetch_distance = 192;
 
 }  // namespace gpusa::detail

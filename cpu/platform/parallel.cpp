@@ -75,6 +75,33 @@ class Region {
   Handover join_;
 };
 
+// Runs the stages of a pipeline, whose tasks each have one of `in_flight` slots.
+class Stages {
+ public:
+  Stages(Context& context, u64 in_flight) : context_(context), slots_(in_flight), region_(context) {}
+
+  void run(u64 slot, FunctionRef<void()> stage) {
+    region_.run([&] {
+      const Turn turn(slots_[slot]);
+      stage();
+    });
+  }
+
+  // `order` belongs to the stage.
+  void run_in_order(Handover& order, u64 slot, FunctionRef<void()> stage) {
+    const Turn turn(order);
+    run(slot, [&] {
+      const OrderedStage ordered(context_);
+      stage();
+    });
+  }
+
+ private:
+  Context& context_;
+  std::vector<Handover> slots_;
+  Region region_;
+};
+
 void run_pipeline(Context& context, u64 in_flight, FunctionRef<bool(u64)> first,
                   FunctionRef<void(u64)> middle, FunctionRef<void(u64)> last) {
   u64 next = 0;
@@ -85,33 +112,20 @@ void run_pipeline(Context& context, u64 in_flight, FunctionRef<bool(u64)> first,
     }
     return;
   }
-  std::vector<Handover> tokens(in_flight);
-  Handover first_stage;
-  Handover last_stage;
-  Region region(context);
-  const auto run_stage = [&](u64 i, FunctionRef<void()> stage) {
-    region.run([&] {
-      const Turn turn(tokens[i % in_flight]);
-      stage();
-    });
-    return i;
-  };
+  Handover first_order;
+  Handover last_order;
+  Stages stages(context, in_flight);
   const auto source = [&](tbb::flow_control& flow) {
-    const Turn turn(first_stage);
-    run_stage(next, [&] {
-      const OrderedStage stage(context);
+    stages.run_in_order(first_order, next % in_flight, [&] {
       if (!first(next)) flow.stop();
     });
     return next++;
   };
-  const auto work = [&](u64 i) { return run_stage(i, [&] { middle(i); }); };
-  const auto in_order = [&](u64 i) {
-    const Turn turn(last_stage);
-    run_stage(i, [&] {
-      const OrderedStage stage(context);
-      last(i);
-    });
+  const auto work = [&](u64 i) {
+    stages.run(i % in_flight, [&] { middle(i); });
+    return i;
   };
+  const auto in_order = [&](u64 i) { stages.run_in_order(last_order, i % in_flight, [&] { last(i); }); };
   auto group = own_group();
   tbb::parallel_pipeline(in_flight,
                          tbb::make_filter<void, u64>(tbb::filter_mode::serial_in_order, source) &
@@ -152,6 +166,51 @@ void for_each_task(Context& context, u64 count, FunctionRef<void(u64)> task) {
 void for_each_in_order(Context& context, u64 count, u64 in_flight, FunctionRef<void(u64)> work,
                        FunctionRef<void(u64)> finish) {
   run_pipeline(context, in_flight, [count](u64 i) { return i < count; }, work, finish);
+}
+
+void for_each_with_turn(Context& context, u64 count, u64 in_flight, FunctionRef<void(u64, u64)> before,
+                        FunctionRef<void(u64)> in_turn, FunctionRef<void(u64)> after) {
+  if (context.threads() == 1) {
+    return for_each_task(context, count, [&](u64 i) {
+      before(i, 0);
+      in_turn(0);
+      after(0);
+    });
+  }
+  using Task = std::pair<u64, u64>;  // its number and its slot
+  std::vector<std::atomic<bool>> taken(in_flight);
+  Handover order;
+  Stages stages(context, in_flight);
+  u64 next = 0;
+  const auto source = [&](tbb::flow_control& flow) {
+    if (next == count) {
+      flow.stop();
+      return Task();
+    }
+    // A thread that keeps to one slot finds its buffers in its cache.
+    u64 slot = arena_slot() * in_flight / context.threads() % in_flight;
+    while (taken[slot].exchange(true)) slot = (slot + 1) % in_flight;
+    return Task(next++, slot);
+  };
+  const auto first = [&](Task task) {
+    stages.run(task.second, [&] { before(task.first, task.second); });
+    return task.second;
+  };
+  const auto second = [&](u64 slot) {
+    stages.run_in_order(order, slot, [&] { in_turn(slot); });
+    return slot;
+  };
+  const auto third = [&](u64 slot) {
+    stages.run(slot, [&] { after(slot); });
+    taken[slot] = false;
+  };
+  auto group = own_group();
+  tbb::parallel_pipeline(in_flight,
+                         tbb::make_filter<void, Task>(tbb::filter_mode::serial_in_order, source) &
+                             tbb::make_filter<Task, u64>(tbb::filter_mode::parallel, first) &
+                             tbb::make_filter<u64, u64>(tbb::filter_mode::serial_in_order, second) &
+                             tbb::make_filter<u64, void>(tbb::filter_mode::parallel, third),
+                         group);
 }
 
 void produce_and_consume(Context& context, u64 in_flight, FunctionRef<bool(u64)> produce,

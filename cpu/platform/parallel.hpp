@@ -18,6 +18,11 @@ void for_each_task(Context& context, u64 count, FunctionRef<void(u64)> task);
 void for_each_in_order(Context& context, u64 count, u64 in_flight, FunctionRef<void(u64)> work,
                        FunctionRef<void(u64)> finish);
 
+// The same with a third step, in parallel again, which i is in flight for too. Tasks leave it in any order,
+// so each is given a `slot` below `in_flight` that no other has meanwhile.
+void for_each_with_turn(Context& context, u64 count, u64 in_flight, FunctionRef<void(u64 i, u64 slot)> before,
+                        FunctionRef<void(u64 slot)> in_turn, FunctionRef<void(u64 slot)> after);
+
 // Calls produce(i) for i = 0, 1, ... until it returns false, and meanwhile consume(i) in the same order.
 void produce_and_consume(Context& context, u64 in_flight, FunctionRef<bool(u64)> produce,
                          FunctionRef<void(u64)> consume);

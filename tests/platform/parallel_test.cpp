@@ -5,6 +5,7 @@
 #include <numeric>
 #include <random>
 
+#include "cpu/platform/copy_where.hpp"
 #include "cpu/platform/sorted_additions.hpp"
 
 namespace gpusa::test {
@@ -46,6 +47,43 @@ TEST(SortedAdditions, CountAsALoopDoesOverManyRounds) {
           });
     });
     EXPECT_EQ(totals, expected) << counters;
+  }
+}
+
+TEST(ForEachWithTurn, TakesTurnsInOrderAndSharesNoSlot) {
+  constexpr std::uint64_t count = 3000;
+  for (const auto& [threads, in_flight] : {std::pair(1U, 1U), {2U, 4U}, {7U, 3U}}) {
+    std::vector<std::uint64_t> slots(in_flight, count);
+    std::vector<std::uint64_t> turns;
+    std::vector<int> finished(count);
+    detail::Context::run({.threads = threads}, count, [&](detail::Context& context) {
+      for_each_with_turn(
+          context, count, slots.size(),
+          [&](std::uint64_t i, std::uint64_t slot) { EXPECT_EQ(std::exchange(slots.at(slot), i), count); },
+          [&](std::uint64_t slot) { turns.push_back(slots[slot]); },
+          [&](std::uint64_t slot) { ++finished.at(std::exchange(slots[slot], count)); });
+    });
+    std::vector<std::uint64_t> expected(count);
+    std::iota(expected.begin(), expected.end(), 0);
+    EXPECT_EQ(turns, expected) << threads;
+    EXPECT_EQ(finished, std::vector(count, 1)) << threads;
+  }
+}
+
+TEST(CopyWhere, KeepsWhatALoopKeepsAlsoInPlace) {
+  std::mt19937_64 random(3);
+  for (std::size_t count = 0; count < 300; ++count) {
+    std::vector<std::uint32_t> values(count + detail::copy_where_slack);
+    std::vector<std::uint8_t> tags(count);
+    std::vector<std::uint32_t> expected;
+    for (std::size_t i = 0; i < count; ++i) {
+      values[i] = static_cast<std::uint32_t>(random());
+      tags[i] = static_cast<std::uint8_t>(255 - random() % (1 + count % 5));
+      if (tags[i] == 254) expected.push_back(values[i]);
+    }
+    detail::vectorised(
+        [&] { values.resize(detail::copy_where(values.data(), tags.data(), count, 254, values.data())); });
+    EXPECT_EQ(values, expected) << count;
   }
 }
 
