@@ -1,17 +1,28 @@
-#include "cpu/sort/sais/induce.hpp"
-#include "cpu/text/symbol_counts.hpp"
+#include "cpu/sort/sais/step_list.hpp"
 
 namespace gpusa::detail {
 namespace {
 
-constexpr u64 longest_share = 32 * kib;  // entries for one thread: its lists stay in the second-level cache
+constexpr u64 longest_share = 16 * kib;  // entries for one task: its lists stay in the second-level cache
 constexpr u64 shortest_share = 2 * kib;  // fewer are not worth waking a thread
-constexpr u64 serial_share = 4 * kib;
-constexpr u64 shortest_block = 48;  // fewer are not worth a list
+constexpr u64 shortest_block = 48;       // fewer are not worth a list
+
+u64 lists_for(unsigned threads) { return threads == 1 ? 1 : u64{2} * threads; }
 
 u64 share_for(u64 size, unsigned threads) {
-  return std::min(threads == 1 ? serial_share : std::clamp(size / 64 / threads, serial_share, longest_share),
-                  size / threads + 1);
+  return std::min(std::clamp(size / 64 / threads, 2 * shortest_share, longest_share), size / threads + 1);
+}
+
+// With the most frequent first. None, unless most lists would have no others.
+std::vector<u8> usual_symbols(const ByteLevel& level, u64 most) {
+  const auto count_of = [&](u8 c) { return level.bucket_begin[c + 1] - level.bucket_begin[c]; };
+  std::vector<u8> symbols;
+  for (unsigned c = 0; c < 256; ++c) {
+    if (count_of(static_cast<u8>(c)) > level.size / longest_share / 16) symbols.push_back(static_cast<u8>(c));
+    if (symbols.size() > most) return {};
+  }
+  std::ranges::sort(symbols, std::greater(), count_of);
+  return symbols;
 }
 
 template <class Entry>
@@ -38,12 +49,13 @@ class ByteInducer {
               const SpareRoom& room)
       : context_(context),
         level_(level),
-        bases_(bases),
         sa_(sa),
         room_(room),
-        share_(share_for(level.size, context.threads())) {
-    for (unsigned t = 0; t < context.threads(); ++t)
-      lists_.push_back({room_.take<Entry>(share_ + 1).data(), room_.take<u8>(share_).data(), 0, {}});
+        share_(share_for(level.size, context.threads())),
+        usual_(usual_symbols(level, StepList<Entry>::most_groups)) {
+    lists_.reserve(lists_for(context.threads()));
+    for (u64 i = 0; i < lists_for(context.threads()); ++i)
+      lists_.emplace_back(level.text, bases, usual_, room_, share_);
   }
 
   void run(const std::array<u64, 256>& seeds_begin) {
@@ -58,9 +70,9 @@ class ByteInducer {
     }
     for (unsigned c = 0; c < 256; ++c) {
       if (begin[c] == begin[c + 1]) continue;
-      for (u64 done = begin[c]; done < next_[c];) done += scan_block<Scan::l_types>(done, next_[c] - done);
+      for (u64 done = begin[c]; done < next_[c];) done += scan_block<Scan::l_types>(c, done, next_[c] - done);
       for (u64 done = seeds_begin[c]; done < begin[c + 1];)
-        done += scan_block<Scan::l_types>(done, begin[c + 1] - done);
+        done += scan_block<Scan::l_types>(c, done, begin[c + 1] - done);
     }
     // Each bucket now holds all its L-type suffixes, in order, and they end before its seeds.
     const std::array<u64, 256> l_end = next_;
@@ -68,8 +80,8 @@ class ByteInducer {
     std::copy_n(begin.begin() + 1, 256, next_.begin());
     for (unsigned c = 256; c-- > first_letter;) {
       for (u64 left = begin[c + 1]; left > next_[c];)
-        left -= scan_block<Scan::s_types>(left, left - next_[c]);
-      for (u64 left = l_end[c]; left > begin[c];) left -= scan_block<Scan::s_types>(left, left - begin[c]);
+        left -= scan_block<Scan::s_types>(c, left, left - next_[c]);
+      for (u64 left = l_end[c]; left > begin[c];) left -= scan_block<Scan::s_types>(c, left, left - begin[c]);
     }
     // The S-type suffixes have filled each bucket down to its L-type ones.
     for (unsigned c = first_letter; c < 256; ++c) GPUSA_ASSERT(next_[c] == l_end[c]);
@@ -77,18 +89,6 @@ class ByteInducer {
   }
 
  private:
-  struct alignas(64) List {
-    Entry* entries;
-    u8* symbols;
-    u64 count;
-    std::array<u64, 256> next;
-  };
-
-  template <Scan scan>
-  static u64 take_slot(u64& next) {
-    return scan == Scan::l_types ? next++ : --next;
-  }
-
   // The i-th slot from `from` on, or from before it backwards.
   template <Scan scan>
   Entry& at(u64 from, u64 i) const {
@@ -102,20 +102,16 @@ class ByteInducer {
 
   // Scans some of the `filled` slots from `from` on, and returns how many.
   template <Scan scan>
-  u64 scan_block(u64 from, u64 filled) {
+  u64 scan_block(unsigned bucket, u64 from, u64 filled) {
     GPUSA_ASSERT(filled > 0 && (scan == Scan::l_types ? from + filled <= level_.size : filled <= from));
     if (filled < shortest_block) return scan_few<scan>(from, filled);
-    const u64 parts = std::min<u64>(context_.threads(), filled / shortest_share);
-    const u64 count = std::min(filled, parts > 1 ? parts * share_ : std::min(share_, serial_share));
-    if (parts <= 1) {
-      vectorised([&, sa = sa_, entries = lists_[0].entries] {
-        std::array<u64, 256>& next = next_;
-        read_text<scan>(entries, list_positions<scan>(from, 0, count, entries),
-                        [&](u64, u8 c, Entry entry) { sa[take_slot<scan>(next[c])] = entry; });
-      });
-    } else {
-      scan_in_parts<scan>(from, count, parts);
+    if (context_.threads() > 1 && filled >= 2 * shortest_share) {
+      scan_in_parts<scan>(static_cast<u8>(bucket), from, filled);
+      return filled;
     }
+    const u64 count = std::min(filled, share_);
+    fill<scan>(lists_[0], static_cast<u8>(bucket), from, 0, count);
+    lists_[0].template write_at_once<scan>(sa_, next_);
     context_.advance(count);
     return count;
   }
@@ -140,80 +136,35 @@ class ByteInducer {
     return filled;
   }
 
-  // Lists, without a branch, the suffixes that slots [begin, end) of the block induce.
   template <Scan scan>
-  u64 list_positions(u64 from, u64 begin, u64 end, Entry* __restrict positions) const {
-    u64 count = 0;
-    for_each_to_induce<scan>(sa_ + (scan == Scan::l_types ? from + begin : from - end), end - begin,
-                             [&](Entry position, bool counts) {
-                               positions[count] = position;
-                               count += counts;
-                             });
-    return count;
-  }
-
-  // Calls take(i, first symbol, entry) for each of the positions.
-  template <Scan scan, class F>
-  void read_text(const Entry* positions, u64 count, const F& take) const {
-    const u8* const text = level_.text;
-    const auto from_bytes = [=](u64 i) { take(i, text[positions[i]], entry_of<scan>(text, positions[i])); };
-    if (bases_ == nullptr)
-      return for_each_prefetched(0, count, [=](u64 i) { return text + positions[i] - 1; }, from_bytes);
-    const PackedView bases = *bases_;
-    for_each_prefetched(
-        0, count, [=](u64 i) { return bases.codes + positions[i] / 4; },
-        [=, symbols = load_unaligned<u32>(bases.alphabet->symbol_of.data())](u64 i) {
-          const u64 p = positions[i];
-          if (p == 0 || bases.surely_common_until(p - 1) <= p) [[unlikely]]
-            return from_bytes(i);
-          const unsigned pair =
-              __builtin_bswap16(load_unaligned<u16>(bases.codes + (p - 1) / 4)) >> (12 - (p - 1) % 4 * 2);
-          const unsigned own = pair & 3;
-          const bool flagged = (pair >> 2 & 3) < own + (scan == Scan::s_types);
-          take(i, static_cast<u8>(symbols >> 8 * own), static_cast<Entry>(p | Entry{flagged} * flag<Entry>));
-        });
+  void fill(StepList<Entry>& list, u8 bucket, u64 from, u64 begin, u64 end) const {
+    list.template fill<scan>(bucket, sa_ + (scan == Scan::l_types ? from + begin : from - end), end - begin);
   }
 
   template <Scan scan>
-  void scan_in_parts(u64 from, u64 count, u64 parts) {
-    for_each_task(context_, parts, [&](u64 part) {
-      List& list = lists_[part];
-      vectorised([&, entries = list.entries, symbols = list.symbols] {
-        std::array<u64, 256> counts{};
-        list.count = list_positions<scan>(from, count * part / parts, count * (part + 1) / parts, entries);
-        read_text<scan>(entries, list.count, [=](u64 i, u8 c, Entry entry) {
-          entries[i] = entry;
-          symbols[i] = c;
-        });
-        add_symbols({symbols, list.count}, counts);
-        list.next = counts;
-      });
-    });
-    for (u64 part = 0; part < parts; ++part) {
-      for (unsigned c = 0; c < 256; ++c) {
-        const u64 added = std::exchange(lists_[part].next[c], next_[c]);
-        next_[c] = scan == Scan::l_types ? next_[c] + added : next_[c] - added;
-      }
-    }
-    for_each_task(context_, parts, [&](u64 part) {
-      List list = lists_[part];
-      Entry* const sa = sa_;
-      scatter_in_groups<4>(
-          list.count,
-          [from = list.entries, symbols = list.symbols](u64 i) { return std::pair(symbols[i], from[i]); },
-          [&](auto step) { return take_slot<scan>(list.next[step.first]); },
-          [=](auto step, u64 slot) { sa[slot] = step.second; });
-    });
+  void scan_in_parts(u8 bucket, u64 from, u64 count) {
+    const u64 parts =
+        std::max(divide_up(count, share_), std::min<u64>(context_.threads(), count / shortest_share));
+    const u64 share = divide_up(count, parts);
+    for_each_with_turn(
+        context_, divide_up(count, share), lists_.size(),
+        [&](u64 part, u64 slot) {
+          fill<scan>(lists_[slot], bucket, from, part * share, std::min(count, (part + 1) * share));
+          lists_[slot].count();
+          context_.advance(share);
+        },
+        [&](u64 slot) { lists_[slot].template reserve<scan>(next_); },
+        [&](u64 slot) { lists_[slot].template write<scan>(sa_); });
   }
 
   Context& context_;
   const ByteLevel& level_;
-  const PackedView* bases_;
   Entry* sa_;
   SpareRoom room_;
   u64 share_;
-  std::vector<List> lists_;
-  std::array<u64, 256> next_{};
+  std::vector<u8> usual_;
+  std::vector<StepList<Entry>> lists_;
+  Cursors next_{};
 };
 
 }  // namespace
@@ -242,8 +193,7 @@ void induce(Context& context, const ByteLevel& level, Entry* sa, u64 lms_count, 
 
 template <class Entry>
 u64 byte_induction_bytes(u64 size, unsigned threads) {
-  const u64 share = share_for(size, threads);
-  return threads * (bytes_of<Entry>(share + 1) + bytes_of<u8>(share) + 2 * SpareRoom::alignment);
+  return lists_for(threads) * StepList<Entry>::bytes_for(share_for(size, threads));
 }
 
 template u64 byte_induction_bytes<u32>(u64, unsigned);
