@@ -22,10 +22,10 @@ template <class Entry>
 u64 host_bytes(const InMemorySorter<Entry>& sorter, const Job& job) {
   const u64 array = bytes_of<Entry>(job.size);
   const u64 own_arrays = works_in_place<Entry>(job) ? 0 : array + (job.induce_lcp ? array : 0);
-  const u64 sorting = job.symbol_bytes == 1 || (sorter.sort_unnamed != nullptr && needs_no_names(job))
-                          ? sorter.bytes(job)
-                                            : dense_text_bytes<Entry>(job.size) +
-                                                  std::max(sorter.bytes(job), naming_bytes<Entry>(job.size));
+  const u64 sorting =
+      job.symbol_bytes == 1 || (sorter.sort_unnamed != nullptr && needs_no_names(job))
+          ? sorter.bytes(job)
+          : dense_text_bytes<Entry>(job.size) + std::max(sorter.bytes(job), naming_bytes<Entry>(job.size));
   const u64 afterwards =
       (job.format.lcp && !job.induce_lcp ? sparse_plcp_bytes<Entry>(job.size) : 0) +
       (works_in_place<Entry>(job) ? 0 : RowTasks::bytes_for(job.threads, job.format, job.size));

@@ -111,6 +111,21 @@ void expect_wide(Contestant engine, Random& random, std::size_t size, std::size_
   if (engine.device == Device::cpu) expect_in_memory<u64>(engine, text, kind, 7, expected, true);
 }
 
+// Enough of them to be sorted as they are, by several threads. Some are frequent, and most never occur.
+void expect_tokens(Contestant engine, Random& random) {
+  std::vector<u16> text(600'000);
+  for (std::size_t p = 0; p < text.size(); ++p) {
+    const auto drawn = static_cast<u16>(0xFFFF - 7 * (random() % (1 + random() % 9000) >> random() % 12));
+    text[p] = p > 5000 && p % 5000 < 300 ? text[p - 4321] : drawn;
+  }
+  const Arrays expected = naive_arrays(std::vector<u32>(text.begin(), text.end()), TextKind::raw);
+  expect_in_memory<u32>(engine, text, TextKind::raw, 3, expected, true);
+  expect_in_memory<u64>(engine, text, TextKind::raw, 1, expected, false);
+  const Usage usage =
+      run(engine, raw_bytes(text), sizeof(u16), TextKind::raw, 2, {{{4}, [](const Rows&) {}}});
+  EXPECT_LE(usage.peak, usage.need.host);
+}
+
 }  // namespace
 
 std::string EngineNames::name(Contestant engine) {
@@ -242,6 +257,7 @@ void test_wide_symbols(Contestant engine) {
       expect_wide<u32>(engine, random, letters == 2 ? 1 : 2000, letters, kind);
     }
   }
+  if (engine.algorithm == Algorithm::sais) expect_tokens(engine, random);
 }
 
 // Of equal and of varied lengths, with errors and some N, in each width of code.

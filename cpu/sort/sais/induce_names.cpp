@@ -242,7 +242,8 @@ class NameInducer {
     for (u64 begin = 0; begin < level_.size; begin += parts_ * share_) {
       const u64 end = std::min(level_.size, begin + parts_ * share_);
       for (; words_seen < std::min(words, end / 64 + 2); ++words_seen)
-        reached += count_ones(level_.bucket_heads[scan == Scan::l_types ? words_seen : words - 1 - words_seen]);
+        reached +=
+            count_ones(level_.bucket_heads[scan == Scan::l_types ? words_seen : words - 1 - words_seen]);
       const u64 last = std::min(reached, level_.buckets() - 1);
       const u64 near = scan == Scan::l_types ? level_.name_of(last) + 1
                                              : level_.names - level_.name_of(level_.buckets() - 1 - last);
