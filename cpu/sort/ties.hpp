@@ -13,6 +13,8 @@ namespace gpusa::detail {
 struct Tie {
   u64 begin;
   u64 end;
+
+  u64 members() const { return end - begin; }
 };
 
 // Words whose ties are listed, and so can be prefetched, together.
@@ -50,6 +52,23 @@ void list_ties(u64* words, u64 count, unsigned low_bit, const Rewrite& rewrite, 
       return edge / 2;
     });
     take(std::span<const Tie>(ties.data(), finished));
+  }
+}
+
+// Calls take(tie) for each, having called fetch(tie, i) for its first members a while before. Most ties are
+// too small to hide a cache miss within themselves.
+template <class T, class Fetch, class Take>
+void for_each_tie_prefetched(std::span<const T> ties, const Fetch& fetch, const Take& take) {
+  constexpr u64 distance = 3 * prefetch_distance;
+  const auto fetched_of = [](const T& tie) { return lesser(tie.members(), distance); };
+  auto coming = ties.begin();
+  u64 fetched = 0;
+  for (const T& tie : ties) {
+    for (; fetched < distance + fetched_of(tie) && coming != ties.end(); fetched += fetched_of(*coming++)) {
+      for (u64 i = 0; i < fetched_of(*coming); ++i) fetch(*coming, i);
+    }
+    fetched -= fetched_of(tie);
+    take(tie);
   }
 }
 

@@ -22,25 +22,25 @@ class LeadingBinSorter {
     while (!next_.empty()) {
       std::swap(ties_, next_);
       next_.clear();
-      for (u64 t = 0; t < ties_.size(); ++t) {
-        const Unsettled& later = ties_[std::min(t + look_ahead, ties_.size() - 1)];
-        prefetch(level_.text + position(later.items[0]) + later.depth);
-        if (sizeof(typename Level::Symbol) > 1)
-          prefetch(level_.text + position(later.items[1]) + later.depth);
-        refine(ties_[t]);
-      }
+      vectorised([&] {
+        for_each_tie_prefetched<Unsettled>(
+            ties_,
+            [&](const Unsettled& tie, u64 i) { prefetch(level_.text + position(tie.items[i]) + tie.depth); },
+            [&](const Unsettled& tie) { refine(tie); });
+      });
     }
   }
 
  private:
-  static constexpr u64 look_ahead = 12;
-
   struct Unsettled {
     u64* items;
     u64 count;
     u64 depth;      // symbols that all share, and that have been looked at
     unsigned bits;  // that they share beyond those
     bool descended;
+
+    // Worth fetching. Of bytes, most ties are settled by a look at one.
+    u64 members() const { return sizeof(typename Level::Symbol) == 1 ? 2 : count; }
   };
 
   u64 position(u64 item) const { return item & low_bits(position_bits_); }

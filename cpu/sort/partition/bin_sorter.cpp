@@ -103,25 +103,17 @@ void BinSorter::split_many_by_keys(Group group, u64 key_end) const {
 void BinSorter::sort_ties(Group parent, std::span<const Tie> ties, u64 key_end) const {
   const ItemLayout layout = layout_;
   const u64 last_byte = (notes_.distance ? ReadKeys::bytes_read : NearKeys::bytes_read) - 1;
-  const auto fetch = [&, text = text_](u64 i) {
-    const u8* const address = text.address(layout.position(parent.items[i]) + key_end);
+  const auto fetch = [&, text = text_](const Tie& tie, u64 i) {
+    const u8* const address = text.address(layout.position(parent.items[tie.begin + i]) + key_end);
     prefetch(address);
     prefetch(address + last_byte);
   };
-  const auto fetched_of = [](const Tie& tie) { return lesser(tie.end - tie.begin, prefetch_distance); };
-  const Tie* coming = ties.data();
-  u64 fetched = 0;
-  for (const Tie& tie : ties) {
-    for (; fetched < prefetch_distance + fetched_of(tie) && coming != ties.data() + ties.size();
-         fetched += fetched_of(*coming++)) {
-      for (u64 i = 0; i < fetched_of(*coming); ++i) fetch(coming->begin + i);
-    }
-    fetched -= fetched_of(tie);
+  for_each_tie_prefetched(ties, fetch, [&](const Tie& tie) {
     u64* const items = parent.items + tie.begin;
     const u64 common = layout.lcp(items[0]);
-    sort_tie(parent, items, tie.end - tie.begin, layout.tag(items[1]), key_end);
+    sort_tie(parent, items, tie.members(), layout.tag(items[1]), key_end);
     items[0] = layout.with_lcp(items[0], common);
-  }
+  });
 }
 
 // Items of `parent` whose keys are equal.

@@ -3,6 +3,18 @@
 #include "cpu/platform/parallel.hpp"
 
 namespace gpusa::detail {
+namespace {
+
+// The suffix's first occurrences, with no branch on their number. The processor's own prefetcher finds the
+// rest.
+template <class T>
+void prefetch_start(const Buffer<T>& by_rank, const SuffixGroups::Suffix& suffix) {
+  constexpr u64 occurrences = 32;
+  for (u64 i = 0; i <= occurrences; i += 64 / sizeof(T))
+    prefetch(&by_rank[suffix.first_rank + lesser<u64>(i, suffix.count - 1)]);
+}
+
+}  // namespace
 
 u64 Walk::bytes_for(unsigned threads, const RowFormat& format) {
   return SuffixGroups::bytes_for(threads) + RowTasks::bytes_for(threads, format, max_text_size);
@@ -40,7 +52,7 @@ void Walk::flush(bool last) {
 
 // Of whole groups.
 void Walk::write(std::span<const Suffix> suffixes, u64 first_row, const Output& output) const {
-  constexpr u64 ahead = 8;
+  constexpr u64 ahead = 16;
   const RowFormat format = output.format;
   const bool needs_order = format.every != 0 || format.lcp;
   RowWriter writer(output, first_row);
@@ -55,12 +67,9 @@ void Walk::write(std::span<const Suffix> suffixes, u64 first_row, const Output& 
         uniform &= suffixes[end].offset > 0 && suffixes[end].before == first.before;
         if (!needs_order || end + ahead >= suffixes.size()) continue;
         const Suffix& coming = suffixes[end + ahead];
-        for (u64 i = 0; i < std::min<u64>(coming.count, 32); i += 8)
-          prefetch(&occurrences_.positions[coming.first_rank + i]);
-        for (u64 i = 0; i < std::min<u64>(coming.count, 32); i += 16) {
-          prefetch(&occurrences_.next_ranks[coming.first_rank + i]);
-          if (format.lcp) prefetch(&occurrences_.lcps[coming.first_rank + i]);
-        }
+        prefetch_start(occurrences_.positions, coming);
+        prefetch_start(occurrences_.next_ranks, coming);
+        if (format.lcp) prefetch_start(occurrences_.lcps, coming);
       }
       if (uniform) {  // the BWT alone is wanted, and all have one symbol before them
         writer.push_each(
