@@ -32,11 +32,12 @@ auto vectorised(const F& loop) {
 
 inline bool has_avx512() {
   return has_avx2() && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
-         __builtin_cpu_supports("avx512vl");
+         __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512vl");
 }
 
 template <class F>
-__attribute__((target("avx512bw,avx512dq,avx512vl,bmi,bmi2,lzcnt,popcnt,movbe"), flatten, noinline)) auto
+__attribute__((target("avx512bw,avx512cd,avx512dq,avx512vl,bmi,bmi2,lzcnt,popcnt,movbe"), flatten,
+               noinline)) auto
 run_with_avx512(const F& loop) {
   return loop();
 }

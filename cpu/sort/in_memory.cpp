@@ -17,6 +17,8 @@ bool is_wide(const InMemoryMethod& method, const Job& job) {
   return job.size > method.narrow_limit || works_in_place<u64>(job);
 }
 
+bool finds_lcp_in_bases(const Job& job) { return job.format.lcp && !job.induce_lcp && is_read_as_bases(job); }
+
 // sort_and_output() below allocates exactly these.
 template <class Entry>
 u64 host_bytes(const InMemorySorter<Entry>& sorter, const Job& job) {
@@ -28,6 +30,7 @@ u64 host_bytes(const InMemorySorter<Entry>& sorter, const Job& job) {
           : dense_text_bytes<Entry>(job.size) + std::max(sorter.bytes(job), naming_bytes<Entry>(job.size));
   const u64 afterwards =
       (job.format.lcp && !job.induce_lcp ? sparse_plcp_bytes<Entry>(job.size) : 0) +
+      (finds_lcp_in_bases(job) ? job.packing->bytes : 0) +
       (works_in_place<Entry>(job) ? 0 : RowTasks::bytes_for(job.threads, job.format, job.size));
   return own_arrays + std::max(sorting, afterwards);
 }
@@ -35,12 +38,12 @@ u64 host_bytes(const InMemorySorter<Entry>& sorter, const Job& job) {
 // Without an `lcp`, finds it on the way if it is wanted.
 template <class Symbol, class Entry>
 void output_arrays(Context& context, std::span<const Symbol> text, std::span<const Entry> sa,
-                   const Entry* lcp, const Output& output) {
+                   const Entry* lcp, const PackedView* bases, const Output& output) {
   const u64 size = sa.size();
   std::optional<SparsePlcp<Symbol, Entry>> plcp;
   if (output.format.lcp && lcp == nullptr) {
     context.begin_phase("lcp", 2 * size);
-    plcp.emplace(context, text, sa);
+    plcp.emplace(context, text, sa, bases);
   }
   const auto write_block = [&](u64 first, std::span<const Entry> rows, const Output& to, bool& mostly_long) {
     std::array<Entry, rows_per_block> found;
@@ -97,9 +100,18 @@ void sort_and_output(const InMemorySorter<Entry>& sorter, Context& context, cons
   }
 
   const std::span<const Entry> sorted(sa, job.size);
+  std::optional<PackedText> packed;
+  PackedView view{};
+  if (finds_lcp_in_bases(job)) {
+    context.begin_phase("pack", job.size);
+    view =
+        packed.emplace(context, std::span(reinterpret_cast<const u8*>(text.data()), job.size), *job.packing)
+            .view();
+  }
+  const PackedView* const bases = packed ? &view : nullptr;
   if (!in_place)
-    return output_arrays<Symbol, Entry>(context, text, sorted, job.induce_lcp ? lcp : nullptr, output);
-  if (job.format.lcp && !job.induce_lcp) compute_lcp(context, text, sorted, lcp);
+    return output_arrays<Symbol, Entry>(context, text, sorted, job.induce_lcp ? lcp : nullptr, bases, output);
+  if (job.format.lcp && !job.induce_lcp) compute_lcp(context, text, sorted, lcp, bases);
 }
 
 }  // namespace
@@ -108,8 +120,14 @@ bool needs_no_names(const Job& job) {
   return job.symbol_bytes == sizeof(u16) && !job.collection && is_countable(u64{1} << 16, job.size);
 }
 
+bool is_read_as_bases(const Job& job) {
+  constexpr u64 least_symbols_per_run = 8 * kib;
+  return job.symbol_bytes == 1 && job.packing && job.packing->alphabet.bits == 2 &&
+         job.packing->runs <= job.size / least_symbols_per_run;
+}
+
 Need InMemoryMethod::need(const Job& job) const {
-  constexpr double rate_of_phi = 15;
+  const double rate_of_phi = is_read_as_bases(job) ? 8 : 15;
   constexpr double rate_of_the_bwt = 10;
   constexpr double rate_of_an_own_array = 10;  // its fresh memory, and its output once all is sorted
   const bool in_place = is_wide(*this, job) ? works_in_place<u64>(job) : works_in_place<u32>(job);

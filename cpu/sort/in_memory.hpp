@@ -9,6 +9,10 @@ namespace gpusa::detail {
 // Whether the job is sure to go to sort_unnamed(), whatever its symbols.
 bool needs_no_names(const Job& job);
 
+// Whether reads at random places are quicker from codes of 2 bits. Near a rare symbol they go to the bytes
+// after all.
+bool is_read_as_bases(const Job& job);
+
 template <class Entry>
 struct InMemorySorter {
   u64 (*bytes)(const Job& job);  // beside the text and the arrays

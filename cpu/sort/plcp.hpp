@@ -3,6 +3,8 @@
 
 #include <numeric>
 
+#include "cpu/platform/copy_where.hpp"
+#include "cpu/sort/base_glances.hpp"
 #include "cpu/sort/derived_arrays.hpp"
 #include "cpu/sort/output.hpp"
 #include "cpu/text/common_prefix.hpp"
@@ -50,9 +52,11 @@ u64 sparse_plcp_bytes(u64 size) {
 template <class Symbol, class Entry>
 class SparsePlcp {
  public:
-  // Advances by 2n.
-  SparsePlcp(Context& context, std::span<const Symbol> text, std::span<const Entry> sa)
+  // `bases` may be the same text in codes of 2 bits, of which more fit the cache. Advances by 2n.
+  SparsePlcp(Context& context, std::span<const Symbol> text, std::span<const Entry> sa,
+             const PackedView* bases)
       : text_(text),
+        bases_(bases),
         collection_(context.is_collection()),
         samples_(context.allocate<Entry>(text.size() / step + 2)) {
     std::fill(samples_.begin() + divide_up(text.size(), step), samples_.end(), Entry{0});
@@ -68,8 +72,10 @@ class SparsePlcp {
       const u64 count = std::min(rows_per_block, sa.size() - done);
       std::copy_n(&sa[done], count, &block.positions[1]);
       Entry* const to = lcp + done;
-      if (mostly_long) std::iota(block.open.begin(), block.open.end(), u16{0});
-      const u64 open = mostly_long ? count : find_short(block, count, to);
+      if (mostly_long) std::iota(block.open.begin(), block.open.end(), 0U);
+      const u64 open = mostly_long         ? count
+                       : bases_ != nullptr ? find_short_in_bases(block, count, to)
+                                           : find_short(block, count, to);
       compare(block, bound(block, open, to), to);
       mostly_long =
           std::count_if(to, to + count, [](Entry l) { return l < glance; }) < std::ptrdiff_t(count / 4);
@@ -84,8 +90,8 @@ class SparsePlcp {
   static constexpr u64 glance = glance_words * per_word;
 
   struct Block {
-    std::array<Entry, rows_per_block + 1> positions;  // row i has the suffix i + 1
-    std::array<u16, rows_per_block> open;             // the rows whose lcp is not known yet
+    std::array<Entry, rows_per_block + 1> positions;          // row i has the suffix i + 1
+    std::array<u32, rows_per_block + copy_where_slack> open;  // the rows whose lcp is not known yet
   };
 
   // Settles the rows that differ at a glance, without a branch. Returns how many are left.
@@ -113,10 +119,18 @@ class SparsePlcp {
             }
           }
           lcp[i] = static_cast<Entry>(bits / (8 * sizeof(Symbol)));
-          block.open[open] = static_cast<u16>(i);
+          block.open[open] = static_cast<u32>(i);
           open += bits / (64 * glance_words);
         });
     return open;
+  }
+
+  u64 find_short_in_bases(Block& block, u64 count, Entry* lcp) const {
+    const BaseGlances<rows_per_block> glances(*bases_, block.positions.data(), count);
+    std::array<u8, rows_per_block> is_open;
+    widely_vectorised([&] { glances.compare(lcp, is_open.data()); });
+    std::iota(block.open.begin(), block.open.end(), 0U);
+    return copy_where(block.open.data(), is_open.data(), count, 1, block.open.data());
   }
 
   u64 least(u64 p) const { return minus_or_zero(samples_[p / step], p % step); }
@@ -128,7 +142,7 @@ class SparsePlcp {
     for_each_prefetched(
         0, count, [&](u64 k) { return &samples_[block.positions[block.open[k] + 1] / step]; },
         [&](u64 k) {
-          const u16 i = block.open[k];
+          const u32 i = block.open[k];
           const u64 p = block.positions[i + 1];
           lcp[i] = static_cast<Entry>(least(p));
           block.open[open] = i;
@@ -141,7 +155,7 @@ class SparsePlcp {
     const auto resume_at = [&](u64 position, u64 i) {
       return text_.data() + lesser<u64>(position + lcp[i], text_.size());
     };
-    for_each_prefetched<prefetch_distance / 2>(
+    for_each_prefetched<prefetch_distance>(
         0, count,
         [&](u64 k) {
           const u64 i = block.open[k];
@@ -158,15 +172,17 @@ class SparsePlcp {
   }
 
   std::span<const Symbol> text_;
+  const PackedView* bases_;
   bool collection_;
   Buffer<Entry> samples_;
 };
 
 // `lcp` may be `sa` itself.
 template <class Symbol, class Entry>
-void compute_lcp(Context& context, std::span<const Symbol> text, std::span<const Entry> sa, Entry* lcp) {
+void compute_lcp(Context& context, std::span<const Symbol> text, std::span<const Entry> sa, Entry* lcp,
+                 const PackedView* bases = nullptr) {
   context.begin_phase("lcp", 3 * text.size());
-  const SparsePlcp plcp(context, text, sa);
+  const SparsePlcp plcp(context, text, sa, bases);
   const Stripes stripes(sa.size(), std::max(sa.size() / mib, Stripes::most_for(context.threads())));
   std::vector<u64> previous(stripes.count(), text.size());
   for (u64 s = 1; s < stripes.count(); ++s) previous[s] = sa[stripes.begin(s) - 1];

@@ -15,12 +15,6 @@ u64 bytes_beside_partitions(const Job& job) {
   return job.packing->bytes + bytes_of<u64>(mark_words(job.size));
 }
 
-// Near a rare symbol the bytes are read after all, with no prefetch.
-bool induces_from_bases(const Job& job) {
-  constexpr u64 least_symbols_per_run = 8 * kib;
-  return job.packing->alphabet.bits == 2 && job.packing->runs <= job.size / least_symbols_per_run;
-}
-
 // The job of sorting the LMS suffixes.
 template <class Entry>
 Job first_stage(Job job) {
@@ -63,11 +57,11 @@ void sort_bytes(Context& context, const Job& job, std::span<const u8> text, Entr
   const u64 count = sort_lms_suffixes(context, job, level, packed, sa);
   const PackedView view = packed.view();
   context.begin_phase("induce", text.size() / 5 * 9);
-  induce(context, level, sa, count, SpareRoom(context), induces_from_bases(job) ? &view : nullptr);
+  induce(context, level, sa, count, SpareRoom(context), is_read_as_bases(job) ? &view : nullptr);
 }
 
 double rate(const Job& job) {
-  const double rate_of_inducing = induces_from_bases(job) ? 13 : 17;
+  const double rate_of_inducing = is_read_as_bases(job) ? 8 : 17;
   return rate_of_inducing + fit_partitions(first_stage<u32>(job), usual_lms_share).rate;
 }
 
