@@ -23,6 +23,12 @@ class Occurrences {
   // Of the text's suffixes at the starts of two phrases, by their ranks; a < b.
   u32 lcp(u64 a, u64 b) const { return RangeMinimum{lcps.data(), positions.size()}.minimum(a + 1, b + 1); }
 
+  // A merge mostly asks about near ranks.
+  void prefetch_lcps_around(u64 rank) const {
+    for (const u64 near : {minus_or_zero(rank, 8), rank + 8})
+      prefetch(lcps.data() + lesser(near, lcps.size()));
+  }
+
   Buffer<u32> first_of_name;  // and last, the number of all
   // By rank:
   Buffer<u64> positions;

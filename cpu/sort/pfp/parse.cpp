@@ -131,7 +131,7 @@ void find_equal_phrases(Context& context, const PackedView& text, Parse& parse) 
     }
   };
   for_each_range(context, parse.size(), [&](u64 begin, u64 end) {
-    std::array<u64, prefetch_distance> slots;
+    std::array<u64, far_prefetch_distance> slots;
     for (u64 first = begin; first < end; first += slots.size()) {
       const u64 count = std::min<u64>(slots.size(), end - first);
       for (u64 i = first; i < first + count; ++i) {

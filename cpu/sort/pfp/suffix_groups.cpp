@@ -53,8 +53,8 @@ u64 SuffixGroups::add(const Rows& rows, u64 first) {
 }
 
 // What another must share to be equal. Only a separator ends a record's last phrase so that one can.
-u64 SuffixGroups::length_of(const Suffix& suffix) const {
-  return suffix.ends_record == 0 ? suffix.left + window_ : collection_ ? suffix.left : no_lcp;
+u64 SuffixGroups::length_of(u64 left, u64 ends_record) const {
+  return ends_record == 0 ? left + window_ : collection_ ? left : no_lcp;
 }
 
 // Of rows [begin, end) of the batch, whose suffixes are put from `at` on. Those in a window that another
@@ -75,21 +75,16 @@ SuffixGroups::Part SuffixGroups::find_groups(u64 begin, u64 end, u64 at, u64 row
     const u64 offset = entry(sa_, i) - phrase.start;
     least = std::min(least, entry(lcp_, i));
     if (offset >= phrase.owned) continue;
-    const Suffix suffix{offset,
-                        least,
-                        (phrase.owned - offset) & low_bits(47),
-                        format_.bwt ? bwt_[i] : u8{0},
-                        phrase.ends_record,
-                        least < length,
-                        phrase.first_rank,
-                        phrase.count};
     if (least < length) {
       is_empty(part.head) ? void(part.head = group) : append(part.whole, group, rows);
       group = {group.end, group.end, 0};
     }
-    suffixes_[group.end++] = suffix;
-    group.rows += suffix.count;
-    length = length_of(suffix);
+    const u64 left = (phrase.owned - offset) & low_bits(54);
+    const u8 before = format_.bwt ? bwt_[i] : 0;
+    suffixes_[group.end++] = {
+        offset, least, left, before, phrase.ends_record, least < length, phrase.first_rank, phrase.count};
+    group.rows += phrase.count;
+    length = length_of(left, phrase.ends_record);
     least = no_lcp;
   }
   (is_empty(part.head) ? part.head : part.tail) = group;
@@ -107,7 +102,8 @@ void SuffixGroups::move_open_group_to_front() {
 void SuffixGroups::join_open_group(const Stretch& head, std::vector<Stretch>& complete, u64 rows) {
   Suffix& first = suffixes_[head.begin];
   first.lcp = std::min(first.lcp, std::exchange(least_lcp_, no_lcp));
-  first.starts_group = is_empty(open_) || first.lcp < length_of(suffixes_[open_.begin]);
+  first.starts_group = is_empty(open_) ||
+                       first.lcp < length_of(suffixes_[open_.begin].left, suffixes_[open_.begin].ends_record);
   if (first.starts_group != 0) return append(complete, std::exchange(open_, head), rows);
   std::memmove(&suffixes_[open_.end], &first, bytes_of<Suffix>(head.end - head.begin));
   open_.end += head.end - head.begin;

@@ -10,7 +10,7 @@ class SuffixGroups {
   struct Suffix {
     u64 offset;     // in its phrase
     u64 lcp;        // with the one before
-    u64 left : 47;  // of the symbols that its phrase owns
+    u64 left : 54;  // of the symbols that its phrase owns
     u64 before : 8;
     u64 ends_record : 1;
     u64 starts_group : 1;
@@ -49,7 +49,7 @@ class SuffixGroups {
     u64 least_lcp;  // since the last suffix that counts
   };
 
-  u64 length_of(const Suffix& suffix) const;
+  u64 length_of(u64 left, u64 ends_record) const;
   void move_open_group_to_front();
   Part find_groups(u64 begin, u64 end, u64 at, u64 rows);
   void join_open_group(const Stretch& head, std::vector<Stretch>& complete, u64 rows);

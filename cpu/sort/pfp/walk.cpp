@@ -69,7 +69,10 @@ void Walk::write(std::span<const Suffix> suffixes, u64 first_row, const Output& 
         const Suffix& coming = suffixes[end + ahead];
         prefetch_start(occurrences_.positions, coming);
         prefetch_start(occurrences_.next_ranks, coming);
-        if (format.lcp) prefetch_start(occurrences_.lcps, coming);
+        if (!format.lcp) continue;
+        prefetch_start(occurrences_.lcps, coming);
+        if (const Suffix& sooner = suffixes[end + ahead / 2]; sooner.starts_group == 0)
+          occurrences_.prefetch_lcps_around(occurrences_.next_ranks[sooner.first_rank]);
       }
       if (uniform) {  // the BWT alone is wanted, and all have one symbol before them
         writer.push_each(
