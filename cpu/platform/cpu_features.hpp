@@ -79,6 +79,15 @@ inline void prefetch(const void* address) {
   __builtin_prefetch(address);
   asm volatile("");  // NOLINT(portability-no-assembler)
 }
+// Of up to a line's length, wherever they lie. They need not be there.
+struct BytesAt {
+  const void* first;
+  u64 count;
+};
+inline void prefetch(BytesAt bytes) {
+  prefetch(bytes.first);
+  prefetch(static_cast<const u8*>(bytes.first) + bytes.count - 1);
+}
 inline void prefetch_to_write(const void* address) {
   __builtin_prefetch(address, 1);
   asm volatile("");  // NOLINT(portability-no-assembler)

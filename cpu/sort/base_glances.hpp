@@ -14,11 +14,7 @@ class BaseGlances {
   BaseGlances(PackedView bases, const Entry* positions, u64 pairs) : pairs_(pairs) {
     const auto word = [=](u64 p, u64 number) { return bases.codes + p / 4 + number * sizeof(u64); };
     for_each_prefetched(
-        0, pairs + 1,
-        [=](u64 i) {
-          prefetch(word(positions[i], 2) - 1);
-          return word(positions[i], 0);
-        },
+        0, pairs + 1, [=](u64 i) { return BytesAt{word(positions[i], 0), 2 * sizeof(u64)}; },
         [&](u64 i) {
           const u64 p = positions[i];
           const u64 shift = p % 4 * 2;

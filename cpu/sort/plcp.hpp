@@ -28,7 +28,8 @@ void compute_plcp(Context& context, std::span<const Symbol> text, std::span<cons
       for_each_prefetched<prefetch_distance>(
           from, to,
           [&](u64 i) {
-            return text.data() + lesser(plcp[i] + minus_or_zero(known, step * prefetch_distance), size);
+            return BytesAt{
+                text.data() + lesser(plcp[i] + minus_or_zero(known, step * prefetch_distance), size), 32};
           },
           [&](u64 i) {
             known = plcp[i] >= size ? 0 : common_prefix(text, collection, i * step, plcp[i], known);
@@ -101,11 +102,7 @@ class SparsePlcp {
     const Entry* const positions = block.positions.data();
     u64 open = 0;
     for_each_prefetched<prefetch_distance>(
-        0, count,
-        [=](u64 i) {
-          prefetch(text + lesser<u64>(positions[i + 1] + glance - 1, size));
-          return text + positions[i + 1];
-        },
+        0, count, [=](u64 i) { return BytesAt{text + positions[i + 1], bytes_of<Symbol>(glance)}; },
         [&, collection = collection_](u64 i) {
           const u64 a = positions[i];
           const u64 b = positions[i + 1];
@@ -153,7 +150,7 @@ class SparsePlcp {
 
   void compare(const Block& block, u64 count, Entry* lcp) const {
     const auto resume_at = [&](u64 position, u64 i) {
-      return text_.data() + lesser<u64>(position + lcp[i], text_.size());
+      return BytesAt{text_.data() + lesser<u64>(position + lcp[i], text_.size()), bytes_of<Symbol>(glance)};
     };
     for_each_prefetched<prefetch_distance>(
         0, count,

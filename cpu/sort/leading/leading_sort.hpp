@@ -24,8 +24,7 @@ class LeadingBinSorter {
       next_.clear();
       vectorised([&] {
         for_each_tie_prefetched<Unsettled>(
-            ties_,
-            [&](const Unsettled& tie, u64 i) { prefetch(level_.text + position(tie.items[i]) + tie.depth); },
+            ties_, [&](const Unsettled& tie, u64 i) { prefetch(unseen(tie, i)); },
             [&](const Unsettled& tie) { refine(tie); });
       });
     }
@@ -44,6 +43,11 @@ class LeadingBinSorter {
   };
 
   u64 position(u64 item) const { return item & low_bits(position_bits_); }
+
+  // What the next look at a member mostly reads.
+  BytesAt unseen(const Unsettled& tie, u64 member) const {
+    return {level_.text + position(tie.items[member]) + tie.depth, 16};
+  }
 
   void split(Unsettled tie) {
     words_.sort(tie.items, tie.count, position_bits_);
@@ -71,7 +75,7 @@ class LeadingBinSorter {
     if (which == Suffixes::all) return;
     const auto rekey = [&, key_bits = 64 - position_bits_](u64 begin, u64 end) {
       for_each_prefetched(
-          begin, end, [&](u64 i) { return level_.text + position(tie.items[i]) + tie.depth; },
+          begin, end, [&](u64 i) { return unseen(tie, i); },
           [&](u64 i) {
             const u64 p = position(tie.items[i]);
             tie.items[i] =

@@ -102,11 +102,9 @@ void BinSorter::split_many_by_keys(Group group, u64 key_end) const {
 // still have their keys.
 void BinSorter::sort_ties(Group parent, std::span<const Tie> ties, u64 key_end) const {
   const ItemLayout layout = layout_;
-  const u64 last_byte = (notes_.distance ? ReadKeys::bytes_read : NearKeys::bytes_read) - 1;
+  const u64 bytes = notes_.distance ? ReadKeys::bytes_read : NearKeys::bytes_read;
   const auto fetch = [&, text = text_](const Tie& tie, u64 i) {
-    const u8* const address = text.address(layout.position(parent.items[tie.begin + i]) + key_end);
-    prefetch(address);
-    prefetch(address + last_byte);
+    prefetch(BytesAt{text.address(layout.position(parent.items[tie.begin + i]) + key_end), bytes});
   };
   for_each_tie_prefetched(ties, fetch, [&](const Tie& tie) {
     u64* const items = parent.items + tie.begin;
@@ -279,13 +277,16 @@ void BinSorter::sort_by(Group group, const KeyOf& tagged_key_of) const {
       items[i] =
           tagged_key_of(layout.position(items[i])) << layout.position_bits | layout.noted_position(items[i]);
     };
-    if (!many_runs_)
-      return for_each_prefetched(begin, end, [&](u64 i) { return text_.address(key_start(i)); }, set_key);
+    // The key, and what settles most of its ties.
+    const auto bytes_at = [&](u64 i) {
+      return BytesAt{text_.address(key_start(i)), 4 + NearKeys::bytes_read};
+    };
+    if (!many_runs_) return for_each_prefetched(begin, end, bytes_at, set_key);
     for (; begin < end; begin += prefetch_distance) {
       const u64 last = std::min(end, begin + prefetch_distance);
       for (u64 i = begin; i < last; ++i) {
         prefetch(&text_.directory[key_start(i) >> text_.log_block]);
-        prefetch(text_.address(key_start(i)));
+        prefetch(bytes_at(i));
       }
       for (u64 i = begin; i < last; ++i)
         prefetch(&text_.runs[text_.directory[key_start(i) >> text_.log_block]]);

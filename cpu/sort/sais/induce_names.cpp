@@ -101,7 +101,7 @@ class NameInducer {
                                count += counts;
                              });
     for_each_prefetched<far_prefetch_distance>(
-        0, count, [=](u64 i) { return text + steps[i].entry; },
+        0, count, [=](u64 i) { return BytesAt{text + steps[i].entry - 1, 2 * sizeof(Name)}; },
         [=](u64 i) {
           steps[i].name = text[steps[i].entry];
           steps[i].entry = entry_of<scan>(text, steps[i].entry);
