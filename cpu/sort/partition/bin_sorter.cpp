@@ -20,6 +20,29 @@ constexpr u64 most_near_members = counting_limit;
 
 }  // namespace
 
+// Small groups in long repeats, whose ranks are on their way from memory. Their first items' lcps may be set
+// meanwhile.
+class BinSorter::Waiting {
+ public:
+  explicit Waiting(const BinSorter& sorter) : sorter_(sorter) {}
+
+  void add(Group group) {
+    if (end_ - begin_ == groups_.size()) sort_oldest();
+    groups_[end_++ % groups_.size()] = group;
+  }
+  void finish() {
+    while (begin_ < end_) sort_oldest();
+  }
+
+ private:
+  void sort_oldest() { sorter_.sort_few_now(groups_[begin_++ % groups_.size()]); }
+
+  const BinSorter& sorter_;
+  std::array<Group, 8> groups_;
+  u64 begin_ = 0;
+  u64 end_ = 0;
+};
+
 BinSorter::BinSorter(Context& context, const SuffixOrder& order, ItemLayout layout, Notes notes,
                      const WordSorter& words, bool with_lcp)
     : context_(context),
@@ -106,19 +129,22 @@ void BinSorter::sort_ties(Group parent, std::span<const Tie> ties, u64 key_end) 
   const auto fetch = [&, text = text_](const Tie& tie, u64 i) {
     prefetch(BytesAt{text.address(layout.position(parent.items[tie.begin + i]) + key_end), bytes});
   };
+  Waiting waiting(*this);
+  parent.waiting = &waiting;
   for_each_tie_prefetched(ties, fetch, [&](const Tie& tie) {
     u64* const items = parent.items + tie.begin;
     const u64 common = layout.lcp(items[0]);
     sort_tie(parent, items, tie.members(), layout.tag(items[1]), key_end);
     items[0] = layout.with_lcp(items[0], common);
   });
+  waiting.finish();
 }
 
 // Items of `parent` whose keys are equal.
 void BinSorter::sort_tie(Group parent, u64* items, u64 count, Tag tag, u64 key_end) const {
   const u64 depth = tag == exact_key ? key_end : parent.depth;
-  if (count == 2 && !notes_.distance) return sort_pair(items, depth);
-  const Group group{items, count, depth, parent.steps + 1};
+  const Group group = parent.part(items, count, depth);
+  if (count == 2 && !notes_.distance) return sort_pair(group);
   if (sort_by_pivot_keys(group)) return;
   if (tag != exact_key && count > few) return sort_by_rare_symbol(group);
   sort_group(group, parent.steps > 0 && count > parent.count - parent.count / 8 - 1);
@@ -170,12 +196,11 @@ bool BinSorter::sort_by_pivot_keys(Group group) const {
   });
   for (const auto [begin, end] : std::span(ties).first(tie_count)) {
     const u64 key = keys[begin];
-    const Group tie{group.items + begin, static_cast<u64>(end - begin), group.depth + maker.shared(key, key),
-                    group.steps + 1};
+    const Group tie = group.part(group.items + begin, end - begin, group.depth + maker.shared(key, key));
     const u64 common = layout_.lcp(tie.items[0]);
     const bool is_long = maker.follows_pivot(key) && (!notes_.distance || tie.depth > 2 * Notes::far);
     if (tie.count == 2 && !notes_.distance) {
-      sort_pair(tie.items, tie.depth);
+      sort_pair(tie);
     } else if (is_long || !sort_by_pivot_keys(tie)) {
       sort_group(tie, is_long);
     }
@@ -197,24 +222,29 @@ void BinSorter::sort_group(Group group, bool stalled) const {
   return stalled ? sort_by_pivot(group) : sort_by_next_key(group);
 }
 
-void BinSorter::sort_pair(u64* items, u64 depth) const {
-  vectorised([=, this] {
+// Most part within the symbols that are in the cache.
+void BinSorter::sort_pair(Group group) const {
+  const u64 limit = std::min(group.depth + SuffixOrder::least_reach, order_.cover.period());
+  const bool have_parted = vectorised([&, items = group.items] {
     const u64 a = layout_.noted_position(items[0]);
     const u64 b = layout_.noted_position(items[1]);
-    const Mismatch found = order_.compare(layout_.position(a), layout_.position(b), depth);
+    const Mismatch found = text_.compare(layout_.position(a), layout_.position(b), group.depth, limit);
+    if (found.lcp >= limit) return false;
     const u64 swap = (a ^ b) & (u64{found.less} - 1);
     items[0] = a ^ swap;
     items[1] = layout_.with_lcp(b ^ swap, found.lcp);
+    return true;
   });
+  if (!have_parted) sort_few(group.part(group.items, 2, std::max(group.depth, limit)));
 }
 
 // A small group that stays tied goes on to compare most of its pairs, and would wait for their ranks one by
 // one.
 void BinSorter::prefetch_ranks(Group group) const {
-  for (u64 i = 0; order_.has_ranks() && i < group.count; ++i) {
+  for (u64 i = 0; i < group.count; ++i) {
     const u64 p = layout_.position(group.items[i]);
     for (u64 line = 1; line < 4; ++line) prefetch(text_.address(p + group.depth) + 64 * line);
-    for (u64 j = 0; j < i; ++j) {
+    for (u64 j = 0; order_.has_ranks() && j < i; ++j) {
       const u64 other = layout_.position(group.items[j]);
       const u64 shift = order_.cover.shift(p, other);
       for (const u64 start : {p, other}) prefetch(order_.ranks + order_.cover.index(start + shift));
@@ -222,9 +252,14 @@ void BinSorter::prefetch_ranks(Group group) const {
   }
 }
 
-// Insertion from the front, keeping the lcp of neighbours: one comparison often settles several.
 void BinSorter::sort_few(Group group) const {
   prefetch_ranks(group);
+  group.waiting != nullptr ? group.waiting->add(group) : sort_few_now(group);
+}
+
+// Insertion from the front, keeping the lcp of neighbours: one comparison often settles several. The first
+// place keeps its lcp.
+void BinSorter::sort_few_now(Group group) const {
   vectorised([=, this] {
     std::array<u64, few> positions;
     std::array<u64, few + 1> common{};
@@ -252,6 +287,7 @@ void BinSorter::sort_few(Group group) const {
       common[at] = with_previous;
       common[at + 1] = with_next;
     }
+    common[0] = layout_.lcp(group.items[0]);
     for (u64 i = 0; i < group.count; ++i) group.items[i] = layout_.with_lcp(positions[i], common[i]);
   });
 }
@@ -321,7 +357,7 @@ void BinSorter::sort_by_pivot(Group group) const {
   });
   const auto depth_of = [=](u64 key) { return std::min(key, 2 * period - key); };
   for_each_tie(group, [&](u64* items, u64 count, u64 previous, u64 key) {
-    sort_group({items, count, depth_of(key), group.steps + 1}, false);
+    sort_group(group.part(items, count, depth_of(key)), false);
     return std::min(depth_of(previous), depth_of(key));
   });
 }
@@ -337,7 +373,7 @@ void BinSorter::sort_by_rare_symbol(Group group) const {
       words_.sort(items, count, 0);
       for (u64 i = 0; i < count; ++i) items[i] = layout_.with_lcp(items[i], depth_of(key));
     } else {
-      sort_group({items, count, depth_of(key) + 1, group.steps + 1}, true);
+      sort_group(group.part(items, count, depth_of(key) + 1), true);
     }
     return std::min(depth_of(previous), depth_of(key));
   });

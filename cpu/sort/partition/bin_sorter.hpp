@@ -18,12 +18,17 @@ class BinSorter {
   void sort(std::span<u64> items, u64 depth) const;
 
  private:
+  class Waiting;
+
   // Items that are to be sorted, all of which share `depth` symbols.
   struct Group {
     u64* items;
     u64 count;
     u64 depth;
-    unsigned steps;  // taken so far, which bounds the recursion
+    unsigned steps;              // taken so far, which bounds the recursion
+    Waiting* waiting = nullptr;  // of this task, if it has any
+
+    Group part(u64* first, u64 size, u64 shared) const { return {first, size, shared, steps + 1, waiting}; }
   };
 
   void split_by_keys(Group group, u64 key_end) const;
@@ -34,9 +39,10 @@ class BinSorter {
   template <class Keys>
   bool sort_by_pivot_keys(Group group) const;
   void sort_group(Group group, bool stalled) const;
-  void sort_pair(u64* items, u64 depth) const;
+  void sort_pair(Group group) const;
   void prefetch_ranks(Group group) const;
   void sort_few(Group group) const;
+  void sort_few_now(Group group) const;
   void sort_by_comparison(Group group) const;
   void sort_by_next_key(Group group) const;
   void sort_by_pivot(Group group) const;
