@@ -292,9 +292,16 @@ void test_long_texts(Contestant engine) {
   for (const char* after : {"A", "T", "AC", "TA", "A"})
     gaps += std::string(size / 20 + random() % 2, 'N') + after;
   expect_arrays(engine, bytes(gaps), TextKind::raw, reference_arrays(bytes(gaps)));
-  const std::string plain =
-      random_text(random, size / 3, "AAACGTTT") + "NNN" + random_text(random, size / 3, "ACGT") + 'B';
-  expect_arrays(engine, bytes(plain), TextKind::raw, reference_arrays(bytes(plain)));
+  // With so few rare symbols it is read as codes. The copies have all short lengths, and some meet those
+  // symbols.
+  std::string plain =
+      random_text(random, size / 3, "AAACGTTT") + "NNN" + random_text(random, size / 3, "ACGT");
+  for (std::size_t length = 20; length < 100; ++length) plain += plain.substr(random() % (size / 4), length);
+  for (const char* rare : {"N", "A", "NNN", "AAA"})
+    plain += plain.substr(size / 3 - 90, 90) + rare + plain.substr(size / 3 + 3, 90);
+  expect_arrays(engine, bytes(plain + 'B'), TextKind::raw, reference_arrays(bytes(plain + 'B')));
+  if (engine.device == Device::cpu)
+    expect_records(engine, {plain.substr(size / 4, size / 6), plain.substr(size / 4, 200)});
   std::vector<std::string> haplotypes(8, genome(random, size / 16));
   for (std::string& haplotype : haplotypes) haplotype[random() % haplotype.size()] = 'G';
   expect_records(engine, haplotypes);
