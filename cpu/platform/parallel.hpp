@@ -183,7 +183,7 @@ void parallel_sort(Context& context, std::span<T> values, const Less& less) {
 // Calls body(i) for i in [begin, end), having prefetched address(i) a while before. Such loops are short and
 // wait for nothing else, so they look further ahead than others. One line that was not fetched stalls them,
 // so address(i) may also give BytesAt.
-template <u64 distance = 3 * prefetch_distance, class Address, class Body>
+template <u64 distance = far_prefetch_distance, class Address, class Body>
 void for_each_prefetched(u64 begin, u64 end, const Address& address, const Body& body) {
   u64 i = begin;
   for (u64 first = begin + 1; first < std::min(end, begin + distance); ++first) prefetch(address(first));

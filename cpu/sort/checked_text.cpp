@@ -37,7 +37,7 @@ void CheckedText::find_symbols_before(std::span<const Entry> positions, u8* befo
   if (!halves_.empty()) {
     return for_each_range(
         context_, positions.size(), [=, halves = halves_.data(), symbol_of = symbol_of_](u64 begin, u64 end) {
-          for_each_prefetched<far_prefetch_distance>(
+          for_each_prefetched(
               begin, end, [=](u64 i) { return halves + sa[i] / 2; },
               [=](u64 i) {
                 if (sa[i] > 0) before[i] = symbol_of[halves[(sa[i] - 1) / 2] >> (sa[i] - 1) % 2 * 4 & 15];
@@ -48,8 +48,8 @@ void CheckedText::find_symbols_before(std::span<const Entry> positions, u8* befo
     for_each_range(context_, positions.size(), [=](u64 begin, u64 end) {
       const auto inside = [=](u64 i) { return sa[i] - start - 1 < symbols.size(); };
       const auto address = [=](u64 i) { return &symbols[inside(i) ? sa[i] - 1 - start : 0]; };
-      for_each_prefetched<far_prefetch_distance>(
-          begin, end, address, [=](u64 i) { before[i] = *(inside(i) ? address(i) : before + i); });
+      for_each_prefetched(begin, end, address,
+                          [=](u64 i) { before[i] = *(inside(i) ? address(i) : before + i); });
     });
   };
   if (!bytes_.empty()) return look_in(0, bytes_);

@@ -100,7 +100,7 @@ class NameInducer {
                                steps[count].entry = position;
                                count += counts;
                              });
-    for_each_prefetched<far_prefetch_distance>(
+    for_each_prefetched(
         0, count, [=](u64 i) { return BytesAt{text + steps[i].entry - 1, 2 * sizeof(Name)}; },
         [=](u64 i) {
           steps[i].name = text[steps[i].entry];
@@ -219,7 +219,7 @@ class NameInducer {
   void place_lms_suffixes(u64 count) {
     const Name* const text = level_.text;
     const auto list = [&](u64 begin, u64 end, Step* steps) {
-      for_each_prefetched<far_prefetch_distance>(
+      for_each_prefetched(
           begin, end, [&](u64 turn) { return text + sa_[count - 1 - turn]; },
           [&](u64 turn) {
             const Entry p = std::exchange(sa_[count - 1 - turn], 0);

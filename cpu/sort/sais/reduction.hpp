@@ -131,10 +131,10 @@ class Reduction {
         count += is_kept;
         dropped += !is_kept;
       }
-      for_each_prefetched<far_prefetch_distance>(
+      for_each_prefetched(
           0, count, [&](u64 i) { return set.address(position(entries[i])); },
           [&](u64 i) { targets[i] = static_cast<Entry>(set.number_of(position(entries[i]))); });
-      for_each_prefetched<far_prefetch_distance>(
+      for_each_prefetched(
           0, count, [&](u64 i) { return text + targets[i]; },
           [&](u64 i) {
             const u64 is_head = 1 - entries[i] / flag<Entry>;

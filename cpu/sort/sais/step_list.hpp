@@ -100,7 +100,7 @@ class alignas(64) StepList {
 
   template <Scan scan>
   void read_bytes() const {
-    for_each_prefetched<far_prefetch_distance>(
+    for_each_prefetched(
         0, count_, [text = text_, entries = entries_](u64 i) { return text + entries[i] - 1; },
         [text = text_, entries = entries_, symbols = symbols_](u64 i) {
           read_one<scan>(text, entries[i], symbols[i]);
@@ -113,7 +113,7 @@ class alignas(64) StepList {
     const PackedView bases = *bases_;
     const u64 count = count_;
     near_rare_.clear();
-    for_each_prefetched<far_prefetch_distance>(
+    for_each_prefetched(
         0, count, [=](u64 i) { return bases.codes + entries[i] / 4; },
         [&](u64 i) {
           const u64 p = entries[i];
