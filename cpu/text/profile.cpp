@@ -16,9 +16,10 @@ constexpr u64 wanted_anchors = 4096;
 constexpr u64 most_anchors = 16 * wanted_anchors;
 constexpr unsigned rarity_bits = 10;  // one in 2^10 groups of eight symbols is looked at more closely
 
-// Windows are sampled by their content, so a repeat is sampled in all of its copies or in none.
+// Windows are sampled by their content, so a repeat is sampled in all of its copies or in none. Zeros, which
+// are common, are not rare.
 u32 rarity(u32 first_half, u32 second_half) {
-  return (first_half * 0x2F + second_half) * 0x9E3779B1U >> (32 - rarity_bits);
+  return (first_half * 0x2F + second_half + 1) * 0x9E3779B1U >> (32 - rarity_bits);
 }
 u32 rarity(const u8* at) { return rarity(load_unaligned<u32>(at), load_unaligned<u32>(at + 4)); }
 
