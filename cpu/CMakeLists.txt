@@ -46,6 +46,7 @@ add_library(
   sort/partition/sample.cpp
   sort/partition_sais/partition_sais.cpp
   sort/pfp/dictionary.cpp
+  sort/pfp/equal_phrases.cpp
   sort/pfp/occurrences.cpp
   sort/pfp/parse.cpp
   sort/pfp/pfp.cpp

@@ -2,14 +2,13 @@
 
 #include "common/keys.hpp"
 #include "cpu/platform/parallel.hpp"
+#include "cpu/sort/pfp/equal_phrases.hpp"
 
 namespace gpusa::detail {
 namespace {
 
 constexpr u64 positions_per_task = 32 * kib;
 constexpr u32 top_bit = u32{1} << 31;
-
-u64 table_slots(u64 phrases) { return phrases + phrases / 2 + 1; }
 
 // The test below on 64 windows of 16 bases, eight at a time. Gives a bit for each.
 u64 find_cuts_in_bases(const PackedView& text, u64 first, u32 multiplier, u32 bound) {
@@ -97,63 +96,6 @@ bool list_starts(Context& context, const PackedView& text, CutRule rule, u64 mos
   return !too_many;
 }
 
-// Of the symbols alone: a code means nothing where the symbol is rare.
-u64 hash_of(const PackedView& text, u64 begin, u64 end) {
-  u64 hash = end - begin;
-  const auto add = [&](u64 word) { hash = scramble(hash + word); };
-  for (const RareRun* run = text.run_from(begin); begin < end; begin = run++->end) {
-    for (const u64 stop = std::min(end, run->begin); begin < stop; begin += text.window_symbols())
-      add(text.window(begin) >> (64 - (std::min(text.window_symbols(), stop - begin) << text.log_bits)));
-    if (run->begin < end) add(run->symbol);
-  }
-  return scramble(hash);
-}
-
-bool are_equal(const PackedView& text, const Parse& parse, u64 a, u64 b) {
-  if (parse.owned(a) != parse.owned(b) || parse.ends_record(a) != parse.ends_record(b)) return false;
-  const u64 length =
-      parse.length(a) - (text.collection && parse.ends_record(a) ? 1 : 0);  // no separator matches
-  return text.compare(parse.starts[a], parse.starts[b], 0, length).lcp >= length;
-}
-
-// Gives each phrase, as its name for now, the number of the first equal one that reached the table.
-void find_equal_phrases(Context& context, const PackedView& text, Parse& parse) {
-  constexpr u32 empty = ~u32{0};
-  const Buffer<u32> table = context.allocate<u32>(table_slots(parse.size()));
-  parallel_fill(context, table.span(), empty);
-  const auto insert = [&](u32 phrase, u64 slot) {
-    for (;; slot = slot + 1 == table.size() ? 0 : slot + 1) {
-      const std::atomic_ref<u32> entry(table[slot]);
-      u32 held = entry.load(std::memory_order_relaxed);
-      if (held == empty && entry.compare_exchange_strong(held, phrase, std::memory_order_relaxed))
-        return phrase;
-      if (are_equal(text, parse, held, phrase)) return held;
-    }
-  };
-  for_each_range(context, parse.size(), [&](u64 begin, u64 end) {
-    std::array<u64, far_prefetch_distance> slots;
-    for (u64 first = begin; first < end; first += slots.size()) {
-      const u64 count = std::min<u64>(slots.size(), end - first);
-      for (u64 i = first; i < first + count; ++i) {
-        const u64 hash =
-            parse.owned(i) == 0 ? 0 : hash_of(text, parse.starts[i], parse.starts[i] + parse.length(i));
-        prefetch(&table[slots[i - first] = (hash >> 32) * table.size() >> 32]);
-      }
-      // What a slot holds is most likely the same phrase, which has to be compared.
-      for (const bool for_text : {false, true}) {
-        for (u64 i = 0; i < count; ++i) {
-          const u32 held = std::atomic_ref(table[slots[i]]).load(std::memory_order_relaxed);
-          if (held != empty)
-            prefetch(for_text ? static_cast<const void*>(text.address(parse.starts[held]))
-                              : &parse.starts[held]);
-        }
-      }
-      for (u64 i = first; i < first + count; ++i)
-        parse.names[i] = parse.owned(i) == 0 ? top_bit : insert(static_cast<u32>(i), slots[i - first]);
-    }
-  });
-}
-
 struct KeyedPhrase {
   u64 key;
   u64 phrase;
@@ -174,19 +116,18 @@ void give_names(Context& context, const PackedView& text, Parse& parse) {
   });
   u32* const names = parse.names.data();
   for_each_index(context, sorted.size(),
-                 [&](u64 rank) { names[sorted[rank].phrase] = static_cast<u32>(rank + 1) | top_bit; });
+                 [&](u64 rank) { names[sorted[rank].phrase] = static_cast<u32>(rank + 1) | final_name; });
   for_each_index(context, parse.size(), [=](u64 i) {
-    if (names[i] < top_bit) names[i] = names[names[i]];
+    if (names[i] < final_name) names[i] = names[names[i]];
   });
-  for_each_index(context, parse.size(), [=](u64 i) { names[i] &= ~top_bit; });
+  for_each_index(context, parse.size(), [=](u64 i) { names[i] &= ~final_name; });
 }
 
 }  // namespace
 
 u64 Parse::peak_bytes(u64 phrases, u64 distinct) {
   return bytes_for(phrases, distinct) +
-         std::max({bytes_of<u64>(phrases + 1), bytes_of<u32>(table_slots(phrases)),
-                   bytes_of<KeyedPhrase>(distinct)});
+         std::max({bytes_of<u64>(phrases + 1), phrase_table_bytes(phrases), bytes_of<KeyedPhrase>(distinct)});
 }
 
 std::optional<Parse> Parse::make(Context& context, const PackedText& packed, CutRule rule,
