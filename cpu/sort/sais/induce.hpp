@@ -42,16 +42,6 @@ bool induces(Entry entry) {
   return scan == Scan::l_types ? static_cast<std::make_signed_t<Entry>>(entry) > 0 : entry >= flag<Entry>;
 }
 
-// Calls list(position before, whether it is induced) for each of the slots, in the scan's order, so that the
-// caller needs no branch. The second scan leaves them without their flags.
-template <Scan scan, class Entry, class F>
-void for_each_to_induce(Entry* slots, u64 size, const F& list) {
-  for_each_in_groups(
-      size, [=](u64 i) { return slots[scan == Scan::l_types ? i : size - 1 - i]; },
-      [&](Entry entry) { list((entry & ~flag<Entry>)-1, induces<scan>(entry)); });
-  for (u64 i = 0; scan == Scan::s_types && i < size; ++i) slots[i] &= ~flag<Entry>;
-}
-
 // The entry of suffix p, whose type is the scan's.
 template <Scan scan, class Entry, class Symbol>
 Entry entry_of(const Symbol* text, Entry p) {

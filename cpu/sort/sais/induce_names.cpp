@@ -89,17 +89,22 @@ class NameInducer {
     if (scan == Scan::s_types) next_[level_.name_of(level_.buckets() - 1)] = static_cast<Entry>(level_.size);
   }
 
+  // The second scan leaves the slots without their flags.
   template <Scan scan>
   u64 list_steps(u64 begin, u64 end, Step* __restrict steps) const {
     const Name* const text = level_.text;
     u64 count = 0;
     auto turn = static_cast<Entry>(begin);
-    for_each_to_induce<scan>(sa_ + (scan == Scan::l_types ? begin : level_.size - end), end - begin,
-                             [&](Entry position, bool counts) {
-                               steps[count].turn = turn++;
-                               steps[count].entry = position;
-                               count += counts;
-                             });
+    Entry* const slots = sa_ + (scan == Scan::l_types ? begin : level_.size - end);
+    const u64 size = end - begin;
+    for_each_in_groups(
+        size, [=](u64 i) { return slots[scan == Scan::l_types ? i : size - 1 - i]; },
+        [&](Entry entry) {
+          steps[count].turn = turn++;
+          steps[count].entry = (entry & ~flag<Entry>)-1;
+          count += induces<scan>(entry);
+        });
+    for (u64 i = 0; scan == Scan::s_types && i < size; ++i) slots[i] &= ~flag<Entry>;
     for_each_prefetched(
         0, count, [=](u64 i) { return BytesAt{text + steps[i].entry - 1, 2 * sizeof(Name)}; },
         [=](u64 i) {
