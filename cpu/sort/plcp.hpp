@@ -28,8 +28,8 @@ void compute_plcp(Context& context, std::span<const Symbol> text, std::span<cons
       for_each_prefetched<prefetch_distance>(
           from, to,
           [&](u64 i) {
-            return BytesAt{
-                text.data() + lesser(plcp[i] + minus_or_zero(known, step * prefetch_distance), size), 32};
+            const u64 at = lesser(plcp[i] + minus_or_zero(known, step * prefetch_distance), size);
+            return BytesAt{text.data() + at, 4 * sizeof(u64)};
           },
           [&](u64 i) {
             known = plcp[i] >= size ? 0 : common_prefix(text, collection, i * step, plcp[i], known);

@@ -297,8 +297,11 @@ void test_long_texts(Contestant engine) {
   std::string plain =
       random_text(random, size / 3, "AAACGTTT") + "NNN" + random_text(random, size / 3, "ACGT");
   for (std::size_t length = 20; length < 100; ++length) plain += plain.substr(random() % (size / 4), length);
-  for (const char* rare : {"N", "A", "NNN", "AAA"})
-    plain += plain.substr(size / 3 - 90, 90) + rare + plain.substr(size / 3 + 3, 90);
+  for (const char base : std::string("ACGT")) {
+    const std::string flank = random_text(random, 70, "ACGT");
+    for (const char middle : {'N', base})
+      plain += flank + middle + "GATTACA" + random_text(random, 60, "ACGT");
+  }
   expect_arrays(engine, bytes(plain + 'B'), TextKind::raw, reference_arrays(bytes(plain + 'B')));
   if (engine.device == Device::cpu)
     expect_records(engine, {plain.substr(size / 4, size / 6), plain.substr(size / 4, 200)});
