@@ -129,7 +129,8 @@ bool is_read_as_bases(const Job& job) {
 Need InMemoryMethod::need(const Job& job) const {
   const double rate_of_phi = is_read_as_bases(job) ? 8 : 15;
   constexpr double rate_of_the_bwt = 10;
-  constexpr double rate_of_an_own_array = 10;  // its fresh memory, and its output once all is sorted
+  // Its fresh memory, and its output once all is sorted.
+  const double rate_of_an_own_array = is_wide(*this, job) ? 20 : 10;
   const bool in_place = is_wide(*this, job) ? works_in_place<u64>(job) : works_in_place<u32>(job);
   return {.host = is_wide(*this, job) ? host_bytes(wide, job) : host_bytes(narrow, job),
           .seconds = seconds_on_host(job, rate(job) + (job.format.lcp ? rate_of_phi : 0) +
