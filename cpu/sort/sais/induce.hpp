@@ -42,6 +42,11 @@ bool induces(Entry entry) {
   return scan == Scan::l_types ? static_cast<std::make_signed_t<Entry>>(entry) > 0 : entry >= flag<Entry>;
 }
 
+template <Scan scan, class Cursor>
+Cursor take_slot(Cursor& cursor) {
+  return scan == Scan::l_types ? cursor++ : --cursor;
+}
+
 // The entry of suffix p, whose type is the scan's.
 template <Scan scan, class Entry, class Symbol>
 Entry entry_of(const Symbol* text, Entry p) {

@@ -152,7 +152,7 @@ class NameInducer {
 
   template <Scan scan>
   Entry take_slot(Entry name) const {
-    const Entry slot = scan == Scan::l_types ? next_[name]++ : --next_[name];
+    const Entry slot = detail::take_slot<scan>(next_[name]);
     GPUSA_ASSERT(slot < level_.size);
     return slot;
   }

@@ -10,11 +10,6 @@ namespace gpusa::detail {
 // For each bucket, its next free slot in the first scan, or its last filled one in the second.
 using Cursors = std::array<u64, 256>;
 
-template <Scan scan>
-u64 take_slot(u64& cursor) {
-  return scan == Scan::l_types ? cursor++ : --cursor;
-}
-
 // The list is in the order of the slots, for either scan. Where a few symbols make up the text, it is grouped
 // by them and copied, which is quicker than a scatter.
 template <class Entry>
